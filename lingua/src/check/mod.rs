@@ -1,0 +1,145 @@
+//! The static checks, which restore the syntax tree to the checked core.
+//!
+//! After an error the checker carries on with a value of unknown body, which agrees with
+//! everything, so that one run reports each mistake once.
+
+mod calls;
+mod conditions;
+mod expressions;
+mod instructions;
+mod operations;
+mod outputs;
+mod recursion;
+mod routines;
+mod scope;
+mod types;
+mod unit_names;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::load::Module;
+use crate::program::{Program, Routine, RoutineId, RoutineKind};
+use crate::syntax::tree::{Declaration, Name};
+use crate::{Diagnostic, FileId, Number, Sources, Span};
+use scope::{Frame, Scope};
+
+pub(crate) fn check(
+    modules: &[Module],
+    sources: &Sources,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Program {
+    let mut checker = Checker {
+        sources,
+        diagnostics,
+        routines: vec![],
+        owners: vec![],
+        scopes: vec![],
+        frame: Frame::default(),
+    };
+    let mut exports: FxHashMap<FileId, Scope> = FxHashMap::default();
+    for module in modules {
+        checker.scopes = vec![checker.imported_scope(module, modules, &exports), Scope::default()];
+        checker.check_unit_names(&module.tree.items);
+        checker.declarations(&module.tree.items);
+        exports.extend(checker.scopes.pop().map(|own| (module.id, own)));
+    }
+    let limit = checker.limit(modules);
+    let Checker { routines, owners, .. } = checker;
+    let mut program = Program { routines, limit };
+    recursion::find_cycles(&mut program, diagnostics);
+    if diagnostics.is_empty() {
+        outputs::classify(&mut program);
+        unit_names::make_unique(&mut program, &owners, sources);
+    }
+    program
+}
+
+struct Checker<'a> {
+    sources: &'a Sources,
+    diagnostics: &'a mut Vec<Diagnostic>,
+    routines: Vec<Routine>,
+    /// For each routine, the one that it is declared in.
+    owners: Vec<Option<RoutineId>>,
+    /// The open scopes, outermost first.
+    scopes: Vec<Scope>,
+    /// The routine or yoke being checked.
+    frame: Frame,
+}
+
+impl Checker<'_> {
+    fn report(&mut self, diagnostic: Diagnostic) {
+        self.diagnostics.push(diagnostic);
+    }
+
+    fn error(&mut self, code: &'static str, span: Span, message: impl Into<String>) {
+        self.report(Diagnostic::error(code, span, message));
+    }
+
+    /// The declarations of the files that `module` imports, directly or not.
+    fn imported_scope(
+        &mut self,
+        module: &Module,
+        modules: &[Module],
+        exports: &FxHashMap<FileId, Scope>,
+    ) -> Scope {
+        let mut scope = Scope::default();
+        let mut seen = FxHashSet::default();
+        let mut pending: Vec<(FileId, Span)> = module.imports.iter().rev().copied().collect();
+        while let Some((file, import)) = pending.pop() {
+            let Some(declared) = exports.get(&file).filter(|_| seen.insert(file)) else { continue };
+            for (name, entry) in declared {
+                if let Some(earlier) = scope.insert(name.clone(), entry.clone()) {
+                    let message = format!("two imported files declare `{name}`");
+                    let error = Diagnostic::error("identifier-not-free", import, message);
+                    self.report(
+                        error.label(earlier.span, "one declaration").label(entry.span, "the other"),
+                    );
+                }
+            }
+            let imported = modules.iter().filter(|other| other.id == file);
+            pending
+                .extend(imported.flat_map(|other| &other.imports).map(|&(file, _)| (file, import)));
+        }
+        scope
+    }
+
+    /// Metaprograms and claims cannot be referred to, but reports and `--name` must tell them apart.
+    fn check_unit_names(&mut self, items: &[Declaration]) {
+        let routines = items.iter().flat_map(|item| match item {
+            Declaration::Routines(routines) => routines.as_slice(),
+            _ => &[],
+        });
+        let units: Vec<_> = routines
+            .filter(|r| matches!(r.kind, RoutineKind::Metaprogram | RoutineKind::Claim))
+            .collect();
+        let metaprograms: Vec<_> =
+            units.iter().filter(|unit| unit.kind == RoutineKind::Metaprogram).collect();
+        if let [_, _, ..] = metaprograms[..]
+            && let Some(unnamed) = metaprograms.iter().rfind(|metaprogram| metaprogram.is_unnamed)
+        {
+            let message = "a file with several metaprograms must name each of them";
+            let hint = "start each with `metaprogram NAME`; if this is one program, put its \
+                        declarations before all its instructions, and its `post` last";
+            return self.report(Diagnostic::syntax(unnamed.name.span, message).hint(hint));
+        }
+        let mut seen: FxHashMap<&str, &Name> = FxHashMap::default();
+        for unit in units {
+            if let Some(earlier) = seen.insert(&unit.name.text, &unit.name) {
+                self.report(scope::not_free(&unit.name, earlier.span));
+            }
+        }
+    }
+
+    fn limit(&mut self, modules: &[Module]) -> Option<Number> {
+        let mut limits = modules.iter().flat_map(|module| &module.tree.limits);
+        let (limit, first) = limits.next()?;
+        for (other, span) in limits.filter(|(other, _)| other != limit) {
+            let message =
+                format!("the limit is {other} here, but it has already been set to {limit}");
+            let error =
+                Diagnostic::error("conflicting-limits", *span, message).label(*first, "set here");
+            self.report(error.hint("one limit governs a file and all its imports"));
+        }
+        Some(limit.clone())
+    }
+}

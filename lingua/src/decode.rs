@@ -1,0 +1,79 @@
+//! From the bytes of a user's file to text.
+
+/// Why bytes could not be read as text.
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum DecodeError {
+    /// A byte that is not UTF-8 stands where it would change the meaning.
+    #[error(
+        "line {line} holds the byte 0x{byte:02X}, which is not UTF-8; \
+         the file may be in a legacy code page, so save it as UTF-8"
+    )]
+    NotUtf8 {
+        /// The line, from 1.
+        line: usize,
+        /// The first offending byte.
+        byte: u8,
+    },
+    /// The file starts like UTF-16 but does not go on so.
+    #[error("the file starts as UTF-16 but is not valid UTF-16; save it as UTF-8")]
+    BrokenUtf16,
+}
+
+/// Decodes UTF-8 or UTF-16, drops a byte-order mark and turns every line break into `\n`.
+///
+/// Bytes of a legacy code page are tolerated in `#` comments, where they cannot change the meaning.
+pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
+    let text = match bytes {
+        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes)?,
+        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes)?,
+        // No text starts with a NUL, so this is UTF-16 without its mark.
+        [1..=0x7F, 0, ..] => utf16(bytes, u16::from_le_bytes)?,
+        [0, 1..=0x7F, ..] => utf16(bytes, u16::from_be_bytes)?,
+        _ => utf8(bytes)?,
+    };
+    Ok(text.trim_start_matches('\u{FEFF}').replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, DecodeError> {
+    let (pairs, []) = bytes.as_chunks::<2>() else { return Err(DecodeError::BrokenUtf16) };
+    char::decode_utf16(pairs.iter().copied().map(unit))
+        .collect::<Result<_, _>>()
+        .map_err(|_| DecodeError::BrokenUtf16)
+}
+
+fn utf8(bytes: &[u8]) -> Result<String, DecodeError> {
+    let mut text = String::with_capacity(bytes.len());
+    let mut in_comment = false;
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        let Some(&byte) = chunk.invalid().first() else { break };
+        in_comment = match chunk.valid().rsplit_once(['\n', '\r']) {
+            Some((_, line)) => crate::syntax::ends_in_comment(line),
+            None => in_comment || crate::syntax::ends_in_comment(chunk.valid()),
+        };
+        if !in_comment {
+            return Err(DecodeError::NotUtf8 { line: text.split('\n').count(), byte });
+        }
+        text.push(char::REPLACEMENT_CHARACTER);
+    }
+    Ok(text)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn marks_and_line_breaks_leave_no_trace() {
+        let utf16: Vec<u8> = "\u{FEFF}é\r\nb".encode_utf16().flat_map(u16::to_le_bytes).collect();
+        assert_eq!(decode(&utf16).unwrap(), "é\nb");
+        assert_eq!(decode("\u{FEFF}é\rb".as_bytes()).unwrap(), "é\nb");
+    }
+
+    #[test]
+    fn a_legacy_byte_is_tolerated_only_in_a_comment() {
+        assert_eq!(decode(b"skip # \xE9t\xE9\n").unwrap(), "skip # \u{FFFD}t\u{FFFD}\n");
+        assert_eq!(decode(b"# a\nw := '#\xE9'"), Err(DecodeError::NotUtf8 { line: 2, byte: 0xE9 }));
+    }
+}

@@ -1,0 +1,230 @@
+//! The meaning of calls, and of running a unit on its inputs.
+
+use super::annotations::Measure;
+use super::datum::Datum;
+use super::fault::{Cause, Fault, Outcome};
+use super::{Frame, Machine};
+use crate::program::{Call, Expr, Routine, RoutineKind};
+use crate::{Check, ErrorKind, Site, Span};
+
+/// The stack that one call may need for its deepest expression.
+const STACK_FOR_A_CALL: usize = 32 << 20;
+
+impl<'p> Machine<'p> {
+    /// Runs the unit whose inputs are in place, and says whether they are known to satisfy its `pre`.
+    pub(super) fn run_unit(&mut self, unit: &'p Routine) -> (bool, Outcome<()>) {
+        self.keep_entry_values(unit);
+        let site = |conjunct: &Expr| Site::new(Check::Inputs, conjunct.span);
+        match self.check_pre(unit, site) {
+            // A claim says nothing where its `whenever` is not true.
+            Err(fault) if unit.kind == RoutineKind::Claim && fault.is_value() => {
+                return (false, Ok(()));
+            }
+            Err(fault) => return (false, Err(fault)),
+            Ok(()) => {}
+        }
+        // Were its `whenever` skipped, a claim might be failed where it says nothing.
+        let is_admitted = self.skipped.is_empty() && (self.options.checks || unit.pre.is_empty());
+        let outcome = match &unit.claim {
+            Some(claim) if is_admitted => {
+                self.check_claim(claim, claim.left.span.to(claim.right.span))
+            }
+            Some(_) => Ok(()),
+            None => self
+                .enter_variant(unit)
+                .and_then(|()| self.run_body(unit))
+                .and_then(|()| self.check_post(unit)),
+        };
+        (is_admitted, outcome)
+    }
+
+    /// Calls a routine, and yields its result if it has one.
+    pub(super) fn call(&mut self, call: &'p Call, span: Span) -> Outcome<Datum> {
+        self.step(span)?;
+        if self.depth == self.options.max_depth {
+            return Err(Fault::exhausted(
+                span,
+                format!("calls are nested more than {} deep", self.depth),
+            ));
+        }
+        let (base, variants) = (self.stack.len(), self.variants.len());
+        self.depth += 1;
+        let outcome = stacker::maybe_grow(STACK_FOR_A_CALL, 4 * STACK_FOR_A_CALL, || {
+            self.pass_arguments(call)?;
+            self.activate(call, base, span)?;
+            self.copy_back(call, base)?;
+            let result = self.program[call.callee].result.as_ref();
+            Ok(result
+                .map_or(Datum::Unset, |(slot, _)| std::mem::take(&mut self.stack[base + slot.0])))
+        });
+        self.depth -= 1;
+        self.stack.truncate(base);
+        self.variants.truncate(variants);
+        outcome
+    }
+
+    /// Evaluates the value arguments, then stores all arguments in a new frame.
+    fn pass_arguments(&mut self, call: &'p Call) -> Outcome<()> {
+        let (callee, base) = (&self.program[call.callee], self.stack.len());
+        for value in &call.values {
+            let datum = self.evaluate(value)?;
+            self.stack.push(datum);
+        }
+        for (slot, _) in &call.references {
+            let datum = self.cell(*slot).clone();
+            self.stack.push(datum);
+        }
+        // A condition is not limited, but the code that it calls is.
+        let limit = self
+            .program
+            .limit
+            .as_ref()
+            .filter(|_| self.frame.limit.is_none() && callee.kind.is_code());
+        let spans = call
+            .values
+            .iter()
+            .map(|value| value.span)
+            .chain(call.references.iter().map(|(_, span)| *span));
+        for (index, (formal, span)) in callee.parameters().iter().zip(spans).enumerate() {
+            match std::mem::take(&mut self.stack[base + index]) {
+                Datum::Unset => {}
+                Datum::Undecidable => return Err(Fault::undecidable(span)),
+                datum => {
+                    self.check_argument(&datum, formal, span, limit)?;
+                    self.stack[base + index] = datum;
+                }
+            }
+        }
+        self.stack.resize(base + callee.variables.len(), Datum::Unset);
+        Ok(())
+    }
+
+    /// Everything that happens in the callee's frame. Of a lemma, only the contract is checked.
+    fn activate(&mut self, call: &'p Call, base: usize, span: Span) -> Outcome<()> {
+        let (callee, caller) = (&self.program[call.callee], self.frame);
+        let limit = self.program.limit.as_ref().filter(|_| callee.kind.is_code());
+        self.frame = Frame { routine: call.callee, base, limit };
+        let mut run = || {
+            if self.options.checks {
+                self.keep_entry_values(callee);
+                self.check_pre(callee, |conjunct| {
+                    Site::between(Check::Precondition, span, conjunct.span)
+                })?;
+                self.enter_variant(callee)?;
+                if let [.., old, new] = self.variants.as_slice()
+                    && self.program.is_recursive_call(caller.routine, call.callee)
+                {
+                    let related =
+                        self.program[caller.routine].variant.as_ref().map(|variant| variant.span);
+                    self.require_decrease(
+                        old,
+                        new,
+                        Site { span, check: Check::CallVariant, related },
+                    )?;
+                }
+            }
+            if callee.kind != RoutineKind::Lemma {
+                self.run_body(callee)?;
+            }
+            self.check_post(callee)
+        };
+        let mut outcome = run();
+        if let Err(fault) = &mut outcome {
+            self.unwind(fault, span);
+        }
+        while self.replaced_yokes.pop_if(|(position, _)| *position >= base).is_some() {}
+        self.frame = caller;
+        outcome
+    }
+
+    fn keep_entry_values(&mut self, routine: &Routine) {
+        for &(original, copy) in &routine.entry_copies {
+            *self.cell(copy) = self.cell(original).clone();
+        }
+    }
+
+    fn check_pre(&mut self, routine: &'p Routine, site: impl Fn(&Expr) -> Site) -> Outcome<()> {
+        let checks = self.options.checks;
+        let mut conjuncts = routine.pre.iter().filter(|_| checks);
+        conjuncts.try_for_each(|conjunct| {
+            self.require(conjunct, ErrorKind::PreconditionNotSatisfied, site(conjunct))
+        })
+    }
+
+    /// Notes a recursive routine's variant, for its recursive calls to be compared with.
+    fn enter_variant(&mut self, routine: &'p Routine) -> Outcome<()> {
+        if routine.cycle.is_some() && self.options.checks {
+            let measure = routine
+                .variant
+                .as_ref()
+                .map_or(Ok(Measure::Unchecked), |variant| self.measure(variant))?;
+            self.variants.push(measure);
+        }
+        Ok(())
+    }
+
+    fn run_body(&mut self, routine: &'p Routine) -> Outcome<()> {
+        self.block(&routine.body)?;
+        if let Some((slot, value)) = &routine.result {
+            let datum = self.evaluate(value)?;
+            self.check_store(
+                &datum,
+                &routine.variables[slot.0].ty,
+                Site::new(Check::Store, value.span),
+            )?;
+            *self.cell(*slot) = datum;
+        }
+        Ok(())
+    }
+
+    fn check_post(&mut self, routine: &'p Routine) -> Outcome<()> {
+        let checks = self.options.checks;
+        routine.post.iter().filter(|_| checks).try_for_each(|conjunct| {
+            self.require(
+                conjunct,
+                ErrorKind::PostconditionNotSatisfied,
+                Site::new(Check::Postcondition, conjunct.span),
+            )
+        })
+    }
+
+    /// Stores every `ref` formal back in its variable, all or none.
+    fn copy_back(&mut self, call: &'p Call, base: usize) -> Outcome<()> {
+        let formals = || call.references.iter().zip(base + call.values.len()..);
+        for (&(slot, span), position) in formals() {
+            let datum = self.stack[position].clone();
+            if datum != Datum::Unset {
+                let site = Site::between(Check::CopyBack, span, self.variable(slot).span);
+                self.check_store(&datum, self.current_type(slot), site)?;
+            }
+        }
+        // A formal is still uninitialised only if its variable is too.
+        for (&(slot, _), position) in formals() {
+            *self.cell(slot) = std::mem::take(&mut self.stack[position]);
+        }
+        Ok(())
+    }
+
+    /// `use` is an annotation, so an argument that is an error, or is not of its parameter's type,
+    /// fails the lemma's `pre`, and no `if-error` can handle that.
+    pub(super) fn use_lemma(&mut self, call: &'p Call, span: Span) -> Outcome<()> {
+        let base = self.stack.len();
+        let arguments = self.annotation(span, |machine| machine.pass_arguments(call));
+        let variants = self.variants.len();
+        let outcome = arguments.and_then(|passed| match passed {
+            None => Ok(()),
+            Some(Ok(())) => self.activate(call, base, span),
+            Some(Err(fault)) => {
+                let cause = Cause::Error(fault.kind, fault.site.span);
+                Err(Fault::new(
+                    ErrorKind::PreconditionNotSatisfied,
+                    Site::new(Check::Precondition, span),
+                    cause,
+                ))
+            }
+        });
+        self.stack.truncate(base);
+        self.variants.truncate(variants);
+        outcome
+    }
+}

@@ -1,0 +1,132 @@
+//! Values as the interpreter holds them: cheap to copy, and changed in place when not shared.
+
+use std::cmp::Ordering;
+use std::rc::Rc;
+
+use super::sequence::Sequence;
+use crate::types::{Collection, Shape, Type};
+use crate::{Number, Value};
+
+/// Data are ordered so that collections can be sorted. Words order by code point.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Datum {
+    Number(Number),
+    Boolean(bool),
+    Word(Rc<String>),
+    Sequence(Rc<Sequence>),
+    Record(Rc<Vec<Datum>>),
+    /// The papers' Ω: what a variable holds before it is initialised.
+    #[default]
+    Unset,
+    /// What a ghost variable holds after an assignment that could not be evaluated.
+    Undecidable,
+}
+
+// The checker has ruled out every mismatch of bodies that these accessors could meet.
+impl Datum {
+    #[inline]
+    pub fn number(&self) -> &Number {
+        let Datum::Number(number) = self else { unreachable!("a number was checked for") };
+        number
+    }
+
+    #[inline]
+    pub fn sequence(&self) -> &Sequence {
+        let Datum::Sequence(sequence) = self else { unreachable!("a collection was checked for") };
+        sequence
+    }
+
+    #[inline]
+    pub fn sequence_mut(&mut self) -> &mut Sequence {
+        let Datum::Sequence(sequence) = self else { unreachable!("a collection was checked for") };
+        Rc::make_mut(sequence)
+    }
+
+    pub fn attributes(&self) -> &[Datum] {
+        let Datum::Record(attributes) = self else { unreachable!("a record was checked for") };
+        attributes
+    }
+
+    pub fn attributes_mut(&mut self) -> &mut Vec<Datum> {
+        let Datum::Record(attributes) = self else { unreachable!("a record was checked for") };
+        Rc::make_mut(attributes)
+    }
+
+    #[inline]
+    pub fn compare(&self, other: &Datum) -> Ordering {
+        match (self, other) {
+            (Datum::Number(left), Datum::Number(right)) => left.cmp(right),
+            _ => self.cmp(other),
+        }
+    }
+
+    /// Whether every number in it lies in `-limit..limit`.
+    pub fn is_within(&self, limit: &Number) -> bool {
+        match self {
+            Datum::Number(number) => number.abs() <= *limit,
+            Datum::Sequence(sequence) => sequence.iter().all(|element| element.is_within(limit)),
+            Datum::Record(attributes) => {
+                attributes.iter().all(|attribute| attribute.is_within(limit))
+            }
+            _ => true,
+        }
+    }
+
+    /// Nothing if the value lacks the type's body.
+    pub fn from_value(value: &Value, ty: &Type) -> Option<Datum> {
+        Some(match (value, ty.shape()) {
+            (Value::Boolean(truth), Shape::Boolean) => Datum::Boolean(*truth),
+            (Value::Number(number), Shape::Number | Shape::Integer) => {
+                Datum::Number(number.clone())
+            }
+            (Value::Word(text), Shape::Word) => Datum::Word(Rc::new(text.clone())),
+            (Value::List(items), Shape::Collection(kind @ Collection::List, element))
+            | (Value::Array(items), Shape::Collection(kind @ Collection::Array, element)) => {
+                let items = items.iter().map(|item| Datum::from_value(item, element));
+                Sequence::of(*kind, items.collect::<Option<_>>()?).into()
+            }
+            (Value::Record(values), Shape::Record(attributes))
+                if values.len() == attributes.len() =>
+            {
+                let data =
+                    attributes.iter().map(|(name, ty)| Datum::from_value(values.get(name)?, ty));
+                Datum::Record(Rc::new(data.collect::<Option<_>>()?))
+            }
+            _ => return None,
+        })
+    }
+
+    /// Nothing if it is uninitialised.
+    pub fn to_value(&self, ty: &Type) -> Option<Value> {
+        Some(match (self, ty.shape()) {
+            (Datum::Boolean(truth), _) => Value::Boolean(*truth),
+            (Datum::Number(number), _) => Value::Number(number.clone()),
+            (Datum::Word(text), _) => Value::Word(text.to_string()),
+            (Datum::Sequence(sequence), Shape::Collection(kind, element)) => {
+                let items =
+                    sequence.iter().map(|item| item.to_value(element)).collect::<Option<_>>()?;
+                if *kind == Collection::List { Value::List(items) } else { Value::Array(items) }
+            }
+            (Datum::Record(data), Shape::Record(attributes)) => {
+                let values = attributes
+                    .iter()
+                    .zip(data.iter())
+                    .map(|((name, ty), datum)| Some((name.clone(), datum.to_value(ty)?)));
+                Value::Record(values.collect::<Option<_>>()?)
+            }
+            _ => return None,
+        })
+    }
+}
+
+impl From<Sequence> for Datum {
+    fn from(sequence: Sequence) -> Datum {
+        Datum::Sequence(Rc::new(sequence))
+    }
+}
+
+impl From<usize> for Datum {
+    fn from(size: usize) -> Datum {
+        Datum::Number(Number::from(size as i64))
+    }
+}

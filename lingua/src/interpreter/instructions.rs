@@ -1,0 +1,102 @@
+//! The meaning of instructions.
+
+use super::Machine;
+use super::datum::Datum;
+use super::fault::{Fault, Outcome};
+use crate::program::{Expr, Instruction, InstructionKind, Loop};
+use crate::{Check, ErrorKind, Site};
+
+impl<'p> Machine<'p> {
+    /// Instructions pass on a state that carries an error, except for `if-error`.
+    pub(super) fn block(&mut self, block: &'p [Instruction]) -> Outcome<()> {
+        let mut register = Ok(());
+        for instruction in block {
+            register = match (register, &instruction.kind) {
+                (Ok(()), _) => self.execute(instruction),
+                (Err(fault), InstructionKind::IfError(word, handler))
+                    if fault.kind.is_handleable() =>
+                {
+                    self.handle(fault, word, handler)
+                }
+                (error, _) => error,
+            };
+        }
+        register
+    }
+
+    fn handle(
+        &mut self,
+        fault: Box<Fault>,
+        word: &'p Expr,
+        handler: &'p [Instruction],
+    ) -> Outcome<()> {
+        match self.evaluate(word)? {
+            Datum::Word(name) if *name == fault.kind.name() => self.block(handler),
+            _ => Err(fault),
+        }
+    }
+
+    fn execute(&mut self, instruction: &'p Instruction) -> Outcome<()> {
+        let span = instruction.span;
+        if self.options.coverage {
+            self.reached.insert(span);
+        }
+        match &instruction.kind {
+            InstructionKind::Skip | InstructionKind::IfError(..) => Ok(()),
+            InstructionKind::Assign(assignment) => self.assign(assignment, span),
+            InstructionKind::If(guard, then, otherwise) => {
+                let chosen = if self.truth(guard)? { then } else { otherwise };
+                self.block(chosen)
+            }
+            InstructionKind::While(looping) => self.repeat(looping),
+            InstructionKind::ReplaceYoke(slot, replacement) => {
+                self.replace_yoke(*slot, *replacement, span)
+            }
+            InstructionKind::Call(call) => self.call(call, span).map(drop),
+            InstructionKind::Block(block) => self.block(block),
+
+            _ if !self.options.checks => Ok(()),
+            InstructionKind::GhostAssign(assignment) => self.assign_ghost(assignment, span),
+            InstructionKind::Use(call) => self.use_lemma(call, span),
+            InstructionKind::Assert(conjuncts, after) => {
+                conjuncts.iter().try_for_each(|conjunct| {
+                    let site =
+                        Site { span: conjunct.span, check: Check::Assertion, related: *after };
+                    self.require(conjunct, ErrorKind::AssertionNotSatisfied, site)
+                })
+            }
+        }
+    }
+
+    fn repeat(&mut self, looping: &'p Loop) -> Outcome<()> {
+        let checks = self.options.checks;
+        let variant = looping.variant.as_ref().filter(|_| checks);
+        let mut occasion = Check::InvariantOnEntry;
+        loop {
+            for (conjunct, error) in looping.invariants.iter().filter(|_| checks) {
+                self.require(
+                    conjunct,
+                    *error,
+                    Site::between(occasion, conjunct.span, looping.keyword),
+                )?;
+            }
+            if !self.truth(&looping.guard)? {
+                return Ok(());
+            }
+            self.step(looping.keyword)?;
+            if let Some(variant) = variant {
+                let before = self.measure(variant)?;
+                self.block(&looping.body)?;
+                let after = self.measure(variant)?;
+                self.require_decrease(
+                    &before,
+                    &after,
+                    Site::new(Check::LoopVariant, variant.span),
+                )?;
+            } else {
+                self.block(&looping.body)?;
+            }
+            occasion = Check::InvariantKept;
+        }
+    }
+}

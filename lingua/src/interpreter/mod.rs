@@ -1,0 +1,224 @@
+//! The reference interpreter, which is the definition of the language.
+//!
+//! Each function is one of the papers' semantic clauses. Their error register is the `Err` of a
+//! `Result`: a block carries it past its instructions until an `if-error` clears it.
+
+mod annotations;
+mod calls;
+mod conditions;
+mod datum;
+mod expressions;
+mod fault;
+mod instructions;
+mod operations;
+mod sequence;
+mod stores;
+
+use std::collections::BTreeSet;
+
+use crate::program::{Program, Role, RoutineId, Slot, Variable};
+use crate::{ErrorKind, Number, Span, Value};
+use datum::Datum;
+pub use fault::{CallFrame, Cause, Failure};
+use fault::{Fault, Outcome};
+
+/// How to run, and where to stop.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// Whether annotations are checked or erased.
+    pub checks: bool,
+    /// The most turns of loops and calls.
+    pub max_steps: Option<u64>,
+    /// The most elements that quantifiers and built-ins may go through, in all.
+    pub max_work: Option<u64>,
+    /// The most calls that may be open at once.
+    pub max_depth: usize,
+    /// The longest numerator or denominator, in bits.
+    pub max_bits: usize,
+    /// The most elements in a collection, or bytes in a word.
+    pub max_size: usize,
+    /// Whether to fill in [`Run::reached`].
+    pub coverage: bool,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options {
+            checks: true,
+            max_steps: None,
+            max_work: None,
+            max_depth: 2_000_000,
+            max_bits: 1 << 26,
+            max_size: 100_000_000,
+            coverage: false,
+        }
+    }
+}
+
+/// How a run ended.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Run {
+    /// The unit's variables with their final values, also after an error.
+    pub variables: Vec<(String, Option<Value>)>,
+    /// The error that it ended in.
+    pub failure: Option<Failure>,
+    /// Whether the inputs are known to satisfy the precondition.
+    pub is_admitted: bool,
+    /// The annotations that could not be evaluated, because of an unbounded quantifier.
+    pub skipped: BTreeSet<Span>,
+    /// The instructions that were executed, if [`Options::coverage`] asks for them.
+    pub reached: BTreeSet<Span>,
+}
+
+/// Why a unit cannot be run on the inputs given.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum InputError {
+    #[error("the input `{name}` is missing")]
+    Missing { name: String },
+    #[error("the input `{name}` is not of its type, {ty}")]
+    WrongBody { name: String, ty: String },
+    #[error("the input `{name}` is not of its type: storing it raises {error}")]
+    Refused { name: String, error: ErrorKind },
+}
+
+/// Runs a unit on one input for each of its parameters. That of a `ref` parameter may be `None`.
+pub fn run(
+    program: &Program,
+    unit: RoutineId,
+    inputs: &[Option<Value>],
+    options: &Options,
+) -> Result<Run, InputError> {
+    crate::with_deep_stack(|| {
+        let routine = &program[unit];
+        let mut machine = Machine::new(program, unit, options);
+        for (index, formal) in routine.parameters().iter().enumerate() {
+            let datum = machine.accept_input(formal, inputs.get(index).and_then(Option::as_ref))?;
+            machine.stack.push(datum);
+        }
+        machine.stack.resize(routine.variables.len(), Datum::Unset);
+        let (is_admitted, outcome) = machine.run_unit(routine);
+        let failure = outcome.err().map(|fault| machine.failure(*fault));
+        let variables = machine.final_values();
+        Ok(Run {
+            variables,
+            failure,
+            is_admitted,
+            skipped: machine.skipped,
+            reached: machine.reached,
+        })
+    })
+}
+
+/// The state of a run.
+struct Machine<'p> {
+    program: &'p Program,
+    options: &'p Options,
+    /// The variables of every open call and yoke.
+    stack: Vec<Datum>,
+    /// The stack positions whose yoke has been replaced, each with the type that it has now.
+    replaced_yokes: Vec<(usize, &'p crate::types::Type)>,
+    frame: Frame<'p>,
+    /// The variants at entry of the recursive routines that are open.
+    variants: Vec<annotations::Measure>,
+    depth: usize,
+    steps_left: u64,
+    work_left: u64,
+    skipped: BTreeSet<Span>,
+    reached: BTreeSet<Span>,
+}
+
+/// The call or yoke being evaluated.
+#[derive(Clone, Copy)]
+struct Frame<'p> {
+    routine: RoutineId,
+    /// Where its variables start on the stack.
+    base: usize,
+    /// The limit, while program code is evaluated.
+    limit: Option<&'p Number>,
+}
+
+impl<'p> Machine<'p> {
+    fn new(program: &'p Program, unit: RoutineId, options: &'p Options) -> Machine<'p> {
+        let limit = program.limit.as_ref().filter(|_| program[unit].kind.is_code());
+        Machine {
+            program,
+            options,
+            stack: vec![],
+            replaced_yokes: vec![],
+            frame: Frame { routine: unit, base: 0, limit },
+            variants: vec![],
+            depth: 0,
+            steps_left: options.max_steps.unwrap_or(u64::MAX),
+            work_left: options.max_work.unwrap_or(u64::MAX),
+            skipped: BTreeSet::new(),
+            reached: BTreeSet::new(),
+        }
+    }
+
+    fn accept_input(
+        &mut self,
+        formal: &'p Variable,
+        input: Option<&Value>,
+    ) -> Result<Datum, InputError> {
+        let name = formal.name.clone();
+        let Some(value) = input else {
+            return if formal.role.is_reference() {
+                Ok(Datum::Unset)
+            } else {
+                Err(InputError::Missing { name })
+            };
+        };
+        let Some(datum) = Datum::from_value(value, &formal.ty) else {
+            return Err(InputError::WrongBody { name, ty: formal.ty.to_string() });
+        };
+        match self.check_argument(&datum, formal, formal.span, self.frame.limit) {
+            Ok(()) => Ok(datum),
+            Err(fault) => Err(InputError::Refused { name, error: fault.kind }),
+        }
+    }
+
+    /// A function's result takes the place of a variable of its own that is named `result`.
+    fn final_values(&self) -> Vec<(String, Option<Value>)> {
+        let routine = &self.program[self.frame.routine];
+        let is_reported = |variable: &Variable| match variable.role {
+            Role::Entry | Role::Bound => false,
+            Role::Result => true,
+            Role::Ghost if !self.options.checks => false,
+            _ => routine.result.is_none() || variable.name != "result",
+        };
+        let reported =
+            routine.variables.iter().zip(&self.stack).filter(|(variable, _)| is_reported(variable));
+        reported
+            .map(|(variable, datum)| (variable.name.clone(), datum.to_value(&variable.ty)))
+            .collect()
+    }
+
+    #[inline]
+    fn cell(&mut self, slot: Slot) -> &mut Datum {
+        &mut self.stack[self.frame.base + slot.0]
+    }
+
+    #[inline]
+    fn variable(&self, slot: Slot) -> &'p Variable {
+        &self.program[self.frame.routine].variables[slot.0]
+    }
+
+    /// Counts a turn of a loop or a call.
+    #[inline]
+    fn step(&mut self, span: Span) -> Outcome<()> {
+        self.steps_left =
+            self.steps_left.checked_sub(1).ok_or_else(|| Fault::at(ErrorKind::OutOfSteps, span))?;
+        Ok(())
+    }
+
+    /// Counts elements gone through.
+    fn work(&mut self, elements: usize, span: Span) -> Outcome<()> {
+        let exhausted = || Fault::exhausted(span, "the run goes through too many elements".into());
+        self.work_left = self.work_left.checked_sub(elements as u64).ok_or_else(exhausted)?;
+        Ok(())
+    }
+}
