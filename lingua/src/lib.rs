@@ -31,6 +31,7 @@ pub use errors::{Check, ErrorKind, Site};
 pub use load::{Checked, Files, check_file, check_text};
 pub use number::Number;
 pub use source::{FileId, Position, SourceFile, Sources, Span};
+pub use syntax::normalise_name;
 pub use value::Value;
 
 /// Runs `work` on a stack that holds any pass over the deepest tree that the parser accepts.

@@ -141,6 +141,12 @@ impl Routine {
         &self.variables[..self.arity]
     }
 
+    /// Whether it has no instruction that does anything: a `fun` that is only its `return`, a `def`,
+    /// or a lemma without a proof.
+    pub fn has_empty_body(&self) -> bool {
+        self.body.iter().all(|instruction| matches!(instruction.kind, InstructionKind::Skip))
+    }
+
     /// Whether callers reason through its body, so that it has nothing to prove on its own.
     pub fn is_known_by_body(&self) -> bool {
         self.cycle.is_none()

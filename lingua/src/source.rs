@@ -22,6 +22,9 @@ pub struct Span {
 }
 
 impl Span {
+    /// The start of the root file, which stands for the file as a whole.
+    pub const START: Span = Span { file: FileId::ROOT, start: 0, end: 0 };
+
     /// The loader refuses files too long for 32-bit offsets.
     pub(crate) fn new(file: FileId, range: Range<usize>) -> Span {
         Span { file, start: range.start as u32, end: range.end as u32 }
@@ -38,7 +41,7 @@ impl Span {
     }
 
     /// From the start of this span to the end of `last`.
-    pub(crate) fn to(self, last: Span) -> Span {
+    pub fn to(self, last: Span) -> Span {
         Span { end: last.end, ..self }
     }
 }

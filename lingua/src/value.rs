@@ -7,7 +7,6 @@ use crate::Number;
 
 /// A datum. It prints as the Lingua literal that denotes it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-#[non_exhaustive]
 pub enum Value {
     /// `true` or `false`.
     Boolean(bool),

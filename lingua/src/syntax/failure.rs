@@ -257,7 +257,10 @@ fn describe(rule: Rule) -> Option<String> {
         | Rule::k_empty_fp
         | Rule::k_of_value => return None,
         _ => {
-            return Some(format!("`{}`", format!("{rule:?}").strip_prefix("k_")?.replace('_', "-")));
+            return Some(format!(
+                "`{}`",
+                format!("{rule:?}").strip_prefix("k_")?.replace('_', "-")
+            ));
         }
     };
     Some(description.to_owned())

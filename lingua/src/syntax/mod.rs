@@ -17,7 +17,8 @@ use pest::Parser as _;
 
 pub(crate) use hyphens::Vocabulary;
 pub(crate) use tokens::{ends_in_comment, scan};
-pub(crate) use words::{BUILT_IN_FUNCTIONS, BUILT_IN_TYPES, normalise_name};
+pub use words::normalise_name;
+pub(crate) use words::{BUILT_IN_FUNCTIONS, BUILT_IN_TYPES};
 
 use crate::program::{Arithmetic, Operation};
 use crate::types::Collection;

@@ -32,7 +32,7 @@ pub(super) fn is_reserved(word: &str) -> bool {
 }
 
 /// A name is the same whether its accents were typed composed or decomposed.
-pub(crate) fn normalise_name(name: &str) -> String {
+pub fn normalise_name(name: &str) -> String {
     if name.is_ascii() { name.to_owned() } else { name.nfc().collect() }
 }
 
