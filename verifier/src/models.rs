@@ -1,0 +1,43 @@
+//! From the solver's constants to Lingua's values.
+
+use lingua_language::Value;
+use lingua_language::types::{Collection, Shape, Type};
+use lingua_prover::Constant;
+
+/// The value of the type's body that a constant stands for.
+pub(crate) fn value_of(constant: &Constant, ty: &Type) -> Option<Value> {
+    Some(match (constant, ty.shape()) {
+        (Constant::Bool(truth), _) => Value::Boolean(*truth),
+        (Constant::Number(number), _) => Value::Number(number.clone().into()),
+        (Constant::Text(text), _) => Value::Word(text.clone()),
+        (Constant::Sequence(elements), Shape::Collection(kind, element)) => collection(
+            *kind,
+            elements.iter().map(|constant| value_of(constant, element)).collect::<Option<_>>()?,
+        ),
+        (Constant::Tuple(fields), Shape::Record(attributes)) => {
+            let values = attributes
+                .iter()
+                .zip(fields)
+                .map(|((name, ty), field)| Some((name.clone(), value_of(field, ty)?)));
+            Value::Record(values.collect::<Option<_>>()?)
+        }
+        _ => return None,
+    })
+}
+
+pub(crate) fn collection(kind: Collection, elements: Vec<Value>) -> Value {
+    match kind {
+        Collection::List => Value::List(elements),
+        Collection::Array => Value::Array(elements),
+    }
+}
+
+pub(crate) fn longest_sequence(constant: &Constant) -> usize {
+    match constant {
+        Constant::Sequence(elements) => {
+            elements.iter().map(longest_sequence).fold(elements.len(), usize::max)
+        }
+        Constant::Tuple(fields) => fields.iter().map(longest_sequence).max().unwrap_or(0),
+        _ => 0,
+    }
+}
