@@ -1,0 +1,118 @@
+//! The command line.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+/// Proves Lingua programs correct, or finds the input that breaks them.
+#[derive(Parser)]
+#[command(
+    version,
+    args_conflicts_with_subcommands = true,
+    subcommand_negates_reqs = true,
+    arg_required_else_help = true,
+    after_help = "Exit codes: 0 verified, 1 refuted, 2 bad usage or a static error, 3 unproved, 4 the tool failed"
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub verify: VerifyArguments,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Report static errors only, with no solver
+    Check(CheckArguments),
+    /// Run a unit in the reference interpreter
+    Run(RunArguments),
+}
+
+#[derive(Args)]
+pub struct VerifyArguments {
+    /// Files, and folders that hold .mlng and .lng files
+    #[arg(required = true, value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// How to write the report
+    #[arg(long, value_enum, default_value_t)]
+    pub format: Format,
+    /// The time for one obligation
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
+    pub timeout: Duration,
+    /// Verify this unit and what it calls; may be repeated
+    #[arg(long, value_name = "NAME")]
+    pub only: Vec<String>,
+    /// Do not prove that loops and procs end, unless a condition depends on them
+    #[arg(long)]
+    pub partial: bool,
+    /// Exit with 1 if there is a warning
+    #[arg(long)]
+    pub deny_warnings: bool,
+    /// How many units to verify at once [default: the number of cores]
+    #[arg(long, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+    /// Write each obligation's query into this folder, as SMT-LIB 2
+    #[arg(long, value_name = "DIR")]
+    pub emit_smt: Option<PathBuf>,
+    /// The solver's random seed
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u32,
+    /// Use no stored proofs (none are stored)
+    #[arg(long)]
+    pub no_cache: bool,
+    /// Use the written invariants and variants only (none are inferred)
+    #[arg(long)]
+    pub no_infer: bool,
+}
+
+#[derive(Args)]
+pub struct CheckArguments {
+    /// Files, and folders that hold .mlng and .lng files
+    #[arg(required = true, value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// How to write the report
+    #[arg(long, value_enum, default_value_t)]
+    pub format: Format,
+}
+
+#[derive(Args)]
+pub struct RunArguments {
+    /// The file
+    pub file: PathBuf,
+    /// The unit to run [default: the file's last metaprogram]
+    #[arg(long, value_name = "UNIT")]
+    pub name: Option<String>,
+    /// An input, as JSON or a Lingua literal; may be repeated
+    #[arg(long, value_name = "NAME=VALUE")]
+    pub set: Vec<String>,
+    /// A JSON object of inputs; - reads standard input
+    #[arg(long, value_name = "FILE.json")]
+    pub input: Option<PathBuf>,
+    /// Erase the annotations
+    #[arg(long)]
+    pub no_checks: bool,
+    /// Stop after this many turns of loops and calls
+    #[arg(long, value_name = "N")]
+    pub max_steps: Option<u64>,
+    /// How to write the outcome
+    #[arg(long, value_enum, default_value_t)]
+    pub format: Format,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    #[default]
+    Human,
+    Json,
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    /// Longer than anyone waits, and short enough to add to the clock.
+    const A_YEAR: f64 = 365.0 * 24.0 * 3600.0;
+    let seconds = text.parse::<f64>().ok().filter(|seconds| *seconds > 0.0);
+    seconds
+        .map(|seconds| Duration::from_secs_f64(seconds.min(A_YEAR)))
+        .ok_or_else(|| "expected a positive number of seconds".into())
+}

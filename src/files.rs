@@ -1,0 +1,56 @@
+//! Finding and reading the user's files.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use lingua_verifier::language::Files;
+
+pub struct Disk;
+
+impl Files for Disk {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        fs::read(path)
+    }
+
+    fn identity(&self, path: &Path) -> PathBuf {
+        path.canonicalize().unwrap_or_else(|_| path.to_owned())
+    }
+}
+
+/// The files that the arguments name, each once, and the folders that yield none.
+///
+/// Whatever cannot be listed is passed on as a file, so that reading it reports the cause.
+pub fn expand(arguments: &[PathBuf]) -> (Vec<PathBuf>, Vec<&Path>) {
+    let (mut files, mut empty) = (vec![], vec![]);
+    for argument in arguments {
+        let before = files.len();
+        collect(argument, &mut HashSet::new(), &mut files);
+        if files.len() == before {
+            empty.push(argument.as_path());
+        }
+    }
+    let mut seen = HashSet::new();
+    files.retain(|file| seen.insert(Disk.identity(file)));
+    (files, empty)
+}
+
+fn collect(path: &Path, folders: &mut HashSet<PathBuf>, files: &mut Vec<PathBuf>) {
+    let Ok(mut entries) = fs::read_dir(path)
+        .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>())
+    else {
+        return files.push(path.to_owned());
+    };
+    // A link may lead back to a folder that has been listed.
+    if !folders.insert(Disk.identity(path)) {
+        return;
+    }
+    entries.sort();
+    for entry in entries {
+        if entry.is_dir()
+            || entry.extension().is_some_and(|extension| extension == "mlng" || extension == "lng")
+        {
+            collect(&entry, folders, files);
+        }
+    }
+}

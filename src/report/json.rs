@@ -1,0 +1,270 @@
+//! Reports for programs. Fields may be added, and none may change.
+
+use lingua_verifier::language::interpreter::{self, Cause, Run};
+use lingua_verifier::language::program::Program;
+use lingua_verifier::language::{self as language, Severity, Sources, Span};
+use lingua_verifier::{ObligationReport, Reason, UnitReport, Verdict};
+use serde::Serialize;
+use serde_json::{Map, Value as Json, json};
+
+use super::{FileReport, FileStatus, wording};
+use crate::values::state_to_json;
+
+const VERSION: u32 = 1;
+
+#[derive(Serialize)]
+pub struct File {
+    path: String,
+    status: FileStatus,
+    diagnostics: Vec<Diagnostic>,
+    units: Vec<Unit>,
+}
+
+#[derive(Serialize)]
+struct Place {
+    path: String,
+    line: usize,
+    column: usize,
+    end_line: usize,
+    end_column: usize,
+}
+
+#[derive(Serialize)]
+struct Diagnostic {
+    severity: &'static str,
+    code: &'static str,
+    message: String,
+    #[serde(flatten)]
+    place: Place,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    hint: Option<String>,
+}
+
+#[derive(Serialize)]
+struct Unit {
+    name: String,
+    kind: &'static str,
+    status: FileStatus,
+    #[serde(flatten)]
+    place: Place,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    assumes: Vec<String>,
+    obligations: Vec<Obligation>,
+}
+
+#[derive(Serialize)]
+struct Obligation {
+    kind: &'static str,
+    #[serde(flatten)]
+    place: Place,
+    status: &'static str,
+    requirement: &'static str,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    via: Vec<Place>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    counterexample: Option<Counterexample>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    state: Option<Map<String, Json>>,
+}
+
+#[derive(Serialize)]
+struct Counterexample {
+    inputs: Map<String, Json>,
+    error: &'static str,
+    #[serde(flatten)]
+    failure: Failure,
+    replay: String,
+}
+
+#[derive(Serialize)]
+struct Failure {
+    message: String,
+    #[serde(flatten)]
+    place: Place,
+    /// `false`, or the name of the error that a condition was.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    condition: Option<&'static str>,
+    state: Map<String, Json>,
+    calls: Vec<Call>,
+}
+
+#[derive(Serialize)]
+struct Call {
+    name: String,
+    #[serde(flatten)]
+    place: Place,
+}
+
+impl Place {
+    fn of(span: Span, sources: &Sources) -> Place {
+        let file = sources.file(span.file);
+        let (start, end) = (file.position(span.range().start), file.position(span.range().end));
+        Place {
+            path: file.path.to_string_lossy().into_owned(),
+            line: start.line,
+            column: start.column,
+            end_line: end.line,
+            end_column: end.column,
+        }
+    }
+}
+
+impl Diagnostic {
+    fn of(diagnostic: &language::Diagnostic, sources: &Sources) -> Diagnostic {
+        // A reader that shows only the message should still show the advice.
+        let advice = diagnostic.hint.as_ref().map_or(String::new(), |hint| format!("; {hint}"));
+        Diagnostic {
+            severity: if diagnostic.severity == Severity::Error { "error" } else { "warning" },
+            code: diagnostic.code,
+            message: diagnostic.message.clone() + &advice,
+            place: Place::of(diagnostic.span, sources),
+            hint: diagnostic.hint.clone(),
+        }
+    }
+}
+
+impl Failure {
+    fn of(failure: &interpreter::Failure, program: &Program, sources: &Sources) -> Failure {
+        /// A deep recursion would otherwise fill the report.
+        const MAX_CALLS: usize = 100;
+        let calls = failure.calls.iter().take(MAX_CALLS);
+        Failure {
+            message: wording::complaint(failure).to_owned()
+                + &wording::cause(failure).map_or(String::new(), |cause| format!(": {cause}")),
+            place: Place::of(failure.site.span, sources),
+            condition: match failure.cause {
+                Cause::False => Some("false"),
+                Cause::Error(kind, _) => Some(kind.name()),
+                _ => None,
+            },
+            state: state_to_json(&failure.state),
+            calls: calls
+                .map(|call| Call {
+                    name: program[call.callee].name.clone(),
+                    place: Place::of(call.span, sources),
+                })
+                .collect(),
+        }
+    }
+}
+
+impl Obligation {
+    fn of(
+        report: &ObligationReport,
+        unit: &str,
+        file: &FileReport,
+        program: &Program,
+    ) -> Obligation {
+        let sources = &file.checked.sources;
+        let mut obligation = Obligation {
+            kind: report.kind.name(),
+            place: Place::of(report.site.span, sources),
+            status: "proved",
+            requirement: wording::requirement(report.kind, report.site),
+            via: report.via.iter().map(|&call| Place::of(call, sources)).collect(),
+            counterexample: None,
+            reason: None,
+            state: None,
+        };
+        match &report.verdict {
+            Verdict::Proved => {}
+            Verdict::Refuted(example) => {
+                obligation.status = "refuted";
+                obligation.counterexample = Some(Counterexample {
+                    inputs: state_to_json(&example.inputs),
+                    error: example.failure.kind.name(),
+                    failure: Failure::of(&example.failure, program, sources),
+                    replay: wording::replay(&file.path(), unit, example),
+                });
+            }
+            Verdict::Unproved(reason) => {
+                obligation.status = "unproved";
+                obligation.reason = Some(wording::reason(reason, report.site, program, sources).0);
+                if let Reason::TooWeak { state, .. } | Reason::NotRunnable(state) = reason {
+                    obligation.state = Some(state_to_json(state));
+                }
+            }
+        }
+        obligation
+    }
+}
+
+impl Unit {
+    fn of(unit: &UnitReport, file: &FileReport, program: &Program) -> Unit {
+        let routine = &program[unit.id];
+        Unit {
+            name: routine.name.clone(),
+            kind: routine.kind.keyword(),
+            status: unit.status().into(),
+            place: Place::of(routine.span, &file.checked.sources),
+            assumes: unit.assumes.iter().map(|&id| program[id].name.clone()).collect(),
+            obligations: unit
+                .obligations
+                .iter()
+                .map(|each| Obligation::of(each, &routine.name, file, program))
+                .collect(),
+        }
+    }
+}
+
+impl File {
+    pub fn of(file: &FileReport) -> File {
+        let verified = file.checked.program.iter().zip(&file.verified);
+        File {
+            path: file.path(),
+            status: file.status(),
+            diagnostics: file
+                .diagnostics()
+                .map(|diagnostic| Diagnostic::of(diagnostic, &file.checked.sources))
+                .collect(),
+            units: verified
+                .flat_map(|(program, report)| {
+                    report.units.iter().map(|unit| Unit::of(unit, file, program))
+                })
+                .collect(),
+        }
+    }
+}
+
+pub fn document(status: FileStatus, is_partial: bool, files: Vec<File>) -> String {
+    format!(
+        "{:#}\n",
+        json!({ "version": VERSION, "status": status, "partial": is_partial, "files": files })
+    )
+}
+
+pub fn run(run: &Run, program: &Program, sources: &Sources) -> String {
+    let mut outcome = json!({
+        "status": if run.failure.is_some() { "error" } else { "ok" },
+        "error": run.failure.as_ref().map(|failure| failure.kind.name()),
+        "variables": state_to_json(&run.variables),
+    });
+    if let Some(failure) = &run.failure {
+        outcome["failure"] = json!(Failure::of(failure, program, sources));
+    }
+    if !run.skipped.is_empty() {
+        outcome["skipped"] =
+            run.skipped.iter().map(|&span| json!(Place::of(span, sources))).collect();
+    }
+    format!("{outcome}\n")
+}
+
+/// What `run` prints for a file that cannot be run.
+pub fn static_errors(file: &FileReport) -> String {
+    let File { diagnostics, .. } = File::of(file);
+    let error = diagnostics.first().map(|diagnostic| diagnostic.code);
+    format!(
+        "{}\n",
+        json!({ "status": "error", "error": error, "variables": {}, "diagnostics": diagnostics })
+    )
+}
+
+/// What `run` prints when it is asked for a unit or given an input that it cannot take.
+pub fn bad_input(message: &str) -> String {
+    format!(
+        "{}\n",
+        json!({ "status": "error", "error": "bad-input", "variables": {}, "message": message })
+    )
+}
