@@ -16,6 +16,7 @@
 mod arithmetic;
 mod binders;
 mod boolean;
+mod joins;
 mod sequences;
 mod sort;
 mod term;

@@ -111,6 +111,7 @@ impl Prover {
 
     /// Tries the ways that belong to one level of effort.
     pub fn prove(&mut self, problem: &Problem<'_, '_>, effort: Effort) -> Answer {
+        let problem = &Problem { goal: problem.goal.through_joins(), ..problem.clone() };
         if problem.goal.as_bool() == Some(true) && !self.settings.keeps_queries {
             return Answer::Proved;
         }

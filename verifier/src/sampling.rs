@@ -52,7 +52,7 @@ impl<'p> Sampler<'p> {
             (..20, _) => 2,
             (..100, _) | (_, ..6) => 4,
             (_, ..9) => 9,
-            _ => 60,
+            _ => [60, 60, 1_000, 1_000_000][random.usize(..4)],
         };
         let constants = (self.drawn >= 10 && random.u8(..3) == 0)
             .then(|| self.constants.get_or_init(|| constants_of(self.program, self.unit)));

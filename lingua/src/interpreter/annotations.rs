@@ -35,6 +35,7 @@ impl<'p> Machine<'p> {
         }
     }
 
+    #[inline(never)]
     pub(super) fn require(
         &mut self,
         conjunct: &'p Expr,
@@ -51,6 +52,7 @@ impl<'p> Machine<'p> {
         Err(fault)
     }
 
+    #[inline(never)]
     pub(super) fn assign_ghost(&mut self, assignment: &'p Assignment, span: Span) -> Outcome<()> {
         match self.annotation(span, |machine| machine.assign(assignment, span))? {
             None => *self.cell(assignment.target) = Datum::Undecidable,
@@ -67,6 +69,7 @@ impl<'p> Machine<'p> {
         Ok(())
     }
 
+    #[inline(never)]
     pub(super) fn measure(&mut self, variant: &'p Variant) -> Outcome<Measure> {
         let components = |machine: &mut Self| {
             variant.components.iter().map(|component| machine.number(component)).collect()
@@ -79,6 +82,7 @@ impl<'p> Machine<'p> {
     }
 
     /// All components whole, and at the first that differs the new is less and the old is `>= 0`.
+    #[inline(never)]
     pub(super) fn require_decrease(&self, old: &Measure, new: &Measure, site: Site) -> Outcome<()> {
         let cause = match (old, new) {
             (Measure::Error(kind, span), _) | (_, Measure::Error(kind, span)) => {

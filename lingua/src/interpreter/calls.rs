@@ -4,11 +4,14 @@ use super::annotations::Measure;
 use super::datum::Datum;
 use super::fault::{Cause, Fault, Outcome};
 use super::{Frame, Machine};
-use crate::program::{Call, Expr, Routine, RoutineKind};
+use crate::program::{Call, Expr, Routine, RoutineId, RoutineKind};
 use crate::{Check, ErrorKind, Site, Span};
 
 /// The stack that one call may need for its deepest expression.
 const STACK_FOR_A_CALL: usize = 32 << 20;
+/// The stack grows by so many bytes at a time, so many times at most.
+const STACK_SEGMENT: usize = 128 << 20;
+const MAX_SEGMENTS: usize = 32;
 
 impl<'p> Machine<'p> {
     /// Runs the unit whose inputs are in place, and says whether they are known to satisfy its `pre`.
@@ -39,23 +42,20 @@ impl<'p> Machine<'p> {
     }
 
     /// Calls a routine, and yields its result if it has one.
+    #[inline(never)]
     pub(super) fn call(&mut self, call: &'p Call, span: Span) -> Outcome<Datum> {
-        self.step(span)?;
-        if self.depth == self.options.max_depth {
-            return Err(Fault::exhausted(
-                span,
-                format!("calls are nested more than {} deep", self.depth),
-            ));
+        if self.depth == self.options.max_depth
+            || stacker::remaining_stack().is_some_and(|left| left < STACK_FOR_A_CALL)
+        {
+            return self.call_on_new_stack(call, span);
         }
+        self.step(span)?;
         let (base, variants) = (self.stack.len(), self.variants.len());
         self.depth += 1;
-        let outcome = stacker::maybe_grow(STACK_FOR_A_CALL, 4 * STACK_FOR_A_CALL, || {
-            self.pass_arguments(call)?;
-            self.activate(call, base, span)?;
-            self.copy_back(call, base)?;
+        let outcome = self.pass_arguments(call).and_then(|()| self.activate(call, base, span));
+        let outcome = outcome.and_then(|()| self.copy_back(call, base)).map(|()| {
             let result = self.program[call.callee].result.as_ref();
-            Ok(result
-                .map_or(Datum::Unset, |(slot, _)| std::mem::take(&mut self.stack[base + slot.0])))
+            result.map_or(Datum::Unset, |(slot, _)| std::mem::take(&mut self.stack[base + slot.0]))
         });
         self.depth -= 1;
         self.stack.truncate(base);
@@ -63,7 +63,27 @@ impl<'p> Machine<'p> {
         outcome
     }
 
+    #[cold]
+    #[inline(never)]
+    fn call_on_new_stack(&mut self, call: &'p Call, span: Span) -> Outcome<Datum> {
+        // Asking first turns a cap on memory into an answer, where growing would panic.
+        let has_memory = || {
+            std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(3 * STACK_SEGMENT).is_ok()
+        };
+        if self.depth == self.options.max_depth || self.segments == MAX_SEGMENTS || !has_memory() {
+            return Err(Fault::exhausted(
+                span,
+                format!("calls are nested {} deep, and there is no room for more", self.depth),
+            ));
+        }
+        self.segments += 1;
+        let outcome = stacker::grow(STACK_SEGMENT, || self.call(call, span));
+        self.segments -= 1;
+        outcome
+    }
+
     /// Evaluates the value arguments, then stores all arguments in a new frame.
+    #[inline(never)]
     fn pass_arguments(&mut self, call: &'p Call) -> Outcome<()> {
         let (callee, base) = (&self.program[call.callee], self.stack.len());
         for value in &call.values {
@@ -106,22 +126,7 @@ impl<'p> Machine<'p> {
         self.frame = Frame { routine: call.callee, base, limit };
         let mut run = || {
             if self.options.checks {
-                self.keep_entry_values(callee);
-                self.check_pre(callee, |conjunct| {
-                    Site::between(Check::Precondition, span, conjunct.span)
-                })?;
-                self.enter_variant(callee)?;
-                if let [.., old, new] = self.variants.as_slice()
-                    && self.program.is_recursive_call(caller.routine, call.callee)
-                {
-                    let related =
-                        self.program[caller.routine].variant.as_ref().map(|variant| variant.span);
-                    self.require_decrease(
-                        old,
-                        new,
-                        Site { span, check: Check::CallVariant, related },
-                    )?;
-                }
+                self.check_entry(caller.routine, span)?;
             }
             if callee.kind != RoutineKind::Lemma {
                 self.run_body(callee)?;
@@ -135,6 +140,21 @@ impl<'p> Machine<'p> {
         while self.replaced_yokes.pop_if(|(position, _)| *position >= base).is_some() {}
         self.frame = caller;
         outcome
+    }
+
+    #[inline(never)]
+    fn check_entry(&mut self, caller: RoutineId, span: Span) -> Outcome<()> {
+        let callee = &self.program[self.frame.routine];
+        self.keep_entry_values(callee);
+        self.check_pre(callee, |conjunct| Site::between(Check::Precondition, span, conjunct.span))?;
+        self.enter_variant(callee)?;
+        match self.variants.as_slice() {
+            [.., old, new] if self.program.is_recursive_call(caller, self.frame.routine) => {
+                let related = self.program[caller].variant.as_ref().map(|variant| variant.span);
+                self.require_decrease(old, new, Site { span, check: Check::CallVariant, related })
+            }
+            _ => Ok(()),
+        }
     }
 
     fn keep_entry_values(&mut self, routine: &Routine) {
@@ -177,6 +197,7 @@ impl<'p> Machine<'p> {
         Ok(())
     }
 
+    #[inline(never)]
     fn check_post(&mut self, routine: &'p Routine) -> Outcome<()> {
         let checks = self.options.checks;
         routine.post.iter().filter(|_| checks).try_for_each(|conjunct| {
@@ -189,6 +210,7 @@ impl<'p> Machine<'p> {
     }
 
     /// Stores every `ref` formal back in its variable, all or none.
+    #[inline(never)]
     fn copy_back(&mut self, call: &'p Call, base: usize) -> Outcome<()> {
         let formals = || call.references.iter().zip(base + call.values.len()..);
         for (&(slot, span), position) in formals() {
@@ -207,6 +229,7 @@ impl<'p> Machine<'p> {
 
     /// `use` is an annotation, so an argument that is an error, or is not of its parameter's type,
     /// fails the lemma's `pre`, and no `if-error` can handle that.
+    #[inline(never)]
     pub(super) fn use_lemma(&mut self, call: &'p Call, span: Span) -> Outcome<()> {
         let base = self.stack.len();
         let arguments = self.annotation(span, |machine| machine.pass_arguments(call));

@@ -21,6 +21,7 @@ impl<'p> Machine<'p> {
         catch(self.evaluate(expr))
     }
 
+    #[inline(never)]
     pub(super) fn is_of_type(&mut self, subject: &'p Expr, ty: Option<&'p Type>) -> Outcome<bool> {
         match (self.value_or_error(subject)?, ty) {
             (Ok(datum), Some(ty)) => self.belongs(&datum, ty, subject.span),
@@ -32,6 +33,7 @@ impl<'p> Machine<'p> {
         Ok(catch(self.check_store(datum, ty, Site::operation(span)))?.is_ok())
     }
 
+    #[inline(never)]
     pub(super) fn quantify(&mut self, quantified: &'p Quantified, span: Span) -> Outcome<bool> {
         *self.cell(quantified.variable) = Datum::Unset;
         match &quantified.domain {
@@ -90,6 +92,7 @@ impl<'p> Machine<'p> {
     }
 
     /// The first error, else whether all are true.
+    #[inline(never)]
     pub(super) fn all_elements(
         &mut self,
         collection: &'p Expr,
@@ -106,6 +109,7 @@ impl<'p> Machine<'p> {
     }
 
     /// `{ block } @ condition` leaves the state as it found it.
+    #[inline(never)]
     pub(super) fn after(&mut self, block: &'p [Instruction], condition: &'p Expr) -> Outcome<bool> {
         let saved: Vec<(Slot, Datum)> = changed_variables(block)
             .into_iter()

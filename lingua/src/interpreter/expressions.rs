@@ -100,7 +100,7 @@ impl<'p> Machine<'p> {
         Ok(number)
     }
 
-    #[inline]
+    #[inline(never)]
     fn arithmetic(
         &self,
         operation: Arithmetic,

@@ -24,6 +24,7 @@ impl<'p> Machine<'p> {
         register
     }
 
+    #[inline(never)]
     fn handle(
         &mut self,
         fault: Box<Fault>,
@@ -68,6 +69,7 @@ impl<'p> Machine<'p> {
         }
     }
 
+    #[inline(never)]
     fn repeat(&mut self, looping: &'p Loop) -> Outcome<()> {
         let checks = self.options.checks;
         let variant = looping.variant.as_ref().filter(|_| checks);

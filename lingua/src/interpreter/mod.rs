@@ -2,6 +2,9 @@
 //!
 //! Each function is one of the papers' semantic clauses. Their error register is the `Err` of a
 //! `Result`: a block carries it past its instructions until an `if-error` clears it.
+//!
+//! A Lingua call is a Rust call. Clauses are marked `inline(never)` to keep their locals out of the
+//! frames that a deep recursion piles up.
 
 mod annotations;
 mod calls;
@@ -125,6 +128,8 @@ struct Machine<'p> {
     /// The variants at entry of the recursive routines that are open.
     variants: Vec<annotations::Measure>,
     depth: usize,
+    /// How many times the stack has been grown.
+    segments: usize,
     steps_left: u64,
     work_left: u64,
     skipped: BTreeSet<Span>,
@@ -152,6 +157,7 @@ impl<'p> Machine<'p> {
             frame: Frame { routine: unit, base: 0, limit },
             variants: vec![],
             depth: 0,
+            segments: 0,
             steps_left: options.max_steps.unwrap_or(u64::MAX),
             work_left: options.max_work.unwrap_or(u64::MAX),
             skipped: BTreeSet::new(),

@@ -12,6 +12,7 @@ use crate::program::{Expr, Operation};
 use crate::{ErrorKind, Number, Span};
 
 impl<'p> Machine<'p> {
+    #[inline(never)]
     pub(super) fn apply(
         &mut self,
         operation: &Operation,

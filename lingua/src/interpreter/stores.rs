@@ -22,6 +22,7 @@ impl<'p> Machine<'p> {
             .unwrap_or(&self.variable(slot).ty)
     }
 
+    #[inline(never)]
     pub(super) fn replace_yoke(
         &mut self,
         slot: Slot,
@@ -50,6 +51,7 @@ impl<'p> Machine<'p> {
     }
 
     /// The part is changed in place, and changed back if the whole no longer fits its type.
+    #[inline(never)]
     fn assign_part(&mut self, assignment: &'p Assignment, site: Site) -> Outcome<()> {
         let Assignment { target, target_span, path, value } = assignment;
         let mut positions = Vec::with_capacity(path.len());
@@ -104,6 +106,7 @@ impl<'p> Machine<'p> {
         ty.yokes().iter().try_for_each(|yoke| self.check_yoke(datum, yoke, site))
     }
 
+    #[inline(never)]
     fn check_parts(&mut self, datum: &Datum, ty: &'p Type, site: Site) -> Outcome<()> {
         match ty.shape() {
             Shape::Collection(_, element) => {

@@ -256,6 +256,17 @@ impl<'t> Saturation<'t, '_> {
                     self.add(term.at_most(self.terms.int(most as i64)), generation);
                 }
             }
+            (Op::Ite, &[_, then, otherwise])
+                if then.as_number().is_some() && otherwise.as_number().is_some() =>
+            {
+                // A sum of many such choices is then bounded without trying each way.
+                let (low, high) = if then.as_number() < otherwise.as_number() {
+                    (then, otherwise)
+                } else {
+                    (otherwise, then)
+                };
+                self.add(term.within(low, high), generation);
+            }
             (Op::Equal, &[left, right]) => self.meet_equation(left, right),
             (Op::Divide, _) => self.result.is_nonlinear = true,
             (Op::Multiply, _) => {
