@@ -28,6 +28,8 @@ pub enum Command {
     Check(CheckArguments),
     /// Run a unit in the reference interpreter
     Run(RunArguments),
+    /// Check a derivation, and print the metaprogram that it constructs
+    Derive(DeriveArguments),
 }
 
 #[derive(Args)]
@@ -78,10 +80,25 @@ pub struct CheckArguments {
 }
 
 #[derive(Args)]
+pub struct DeriveArguments {
+    /// The file
+    pub file: PathBuf,
+    /// The derivation [default: the file's last]
+    #[arg(long, value_name = "UNIT")]
+    pub name: Option<String>,
+    /// Print the steps instead, as a tree
+    #[arg(long)]
+    pub tree: bool,
+    /// The time for one obligation
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
+    pub timeout: Duration,
+}
+
+#[derive(Args)]
 pub struct RunArguments {
     /// The file
     pub file: PathBuf,
-    /// The unit to run [default: the file's last metaprogram]
+    /// The unit to run [default: the file's last metaprogram or derivation]
     #[arg(long, value_name = "UNIT")]
     pub name: Option<String>,
     /// An input, as JSON or a Lingua literal; may be repeated

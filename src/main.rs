@@ -24,6 +24,7 @@ fn main() -> ExitCode {
     let execute = || match &cli.command {
         None => commands::verify(&cli.verify),
         Some(Command::Check(arguments)) => commands::check(arguments),
+        Some(Command::Derive(arguments)) => commands::derive(arguments),
         Some(Command::Run(arguments)) => commands::run(arguments),
     };
     let exit = std::panic::catch_unwind(|| with_deep_stack(execute)).unwrap_or(Exit::ToolFailed);

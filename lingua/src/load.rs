@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
+use crate::library::{Library, Shelves};
 use crate::program::Program;
 use crate::syntax::{self, Vocabulary, tree};
 use crate::{Diagnostic, FileId, Sources, Span, check, decode, with_deep_stack};
@@ -33,6 +34,22 @@ pub struct Checked {
     pub diagnostics: Vec<Diagnostic>,
     /// The program, if there are no errors.
     pub program: Option<Program>,
+    modules: Vec<Module>,
+}
+
+impl Checked {
+    /// The declarations that are visible at the end of the file, if it has no errors.
+    pub fn library(&self) -> Option<Library> {
+        let end = self.sources.file(FileId::ROOT).text.len();
+        let mut shelves = Shelves::new(&self.modules, self.program.as_ref()?.limit.clone());
+        Some(with_deep_stack(|| shelves.before(Span::new(FileId::ROOT, end..end))))
+    }
+
+    /// The syntax tree of the file, as far as it could be parsed.
+    pub fn items(&self) -> &[tree::Declaration] {
+        let root = self.modules.iter().find(|module| module.id == FileId::ROOT);
+        root.map_or(&[], |module| &module.tree.items)
+    }
 }
 
 /// Parses and checks a file and its imports.
@@ -56,7 +73,8 @@ pub fn check_file(path: &Path, files: &dyn Files) -> Checked {
         let program = is_complete.then(|| check::check(&modules, &sources, &mut diagnostics));
         diagnostics.sort_by_key(|diagnostic| diagnostic.span);
         diagnostics.dedup();
-        Checked { sources, program: program.filter(|_| diagnostics.is_empty()), diagnostics }
+        let program = program.filter(|_| diagnostics.is_empty());
+        Checked { sources, program, diagnostics, modules }
     })
 }
 
@@ -77,6 +95,7 @@ pub fn check_text(text: &str) -> Checked {
 }
 
 /// A parsed file, with the files that it imports directly.
+#[derive(Debug)]
 pub(crate) struct Module {
     pub id: FileId,
     pub imports: Vec<(FileId, Span)>,

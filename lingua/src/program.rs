@@ -6,9 +6,10 @@
 use std::ops::Index;
 use std::sync::Arc;
 
+use crate::syntax::tree::Development;
 use crate::types::{Collection, Type};
 pub use crate::walk::{changed_variables, walk_block};
-use crate::{ErrorKind, Number, Span};
+use crate::{ErrorKind, Library, Number, Span};
 
 /// A file with all that it imports.
 #[derive(Debug)]
@@ -70,6 +71,7 @@ impl Index<RoutineId> for Program {
 /// What a [`Routine`] was declared as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[allow(missing_docs)]
+#[non_exhaustive]
 pub enum RoutineKind {
     Metaprogram,
     Proc,
@@ -77,6 +79,7 @@ pub enum RoutineKind {
     Def,
     Lemma,
     Claim,
+    Derivation,
 }
 
 impl RoutineKind {
@@ -89,7 +92,13 @@ impl RoutineKind {
             RoutineKind::Def => "def",
             RoutineKind::Lemma => "lemma",
             RoutineKind::Claim => "claim",
+            RoutineKind::Derivation => "derivation",
         }
+    }
+
+    /// Whether other text can refer to it.
+    pub fn is_callable(self) -> bool {
+        !matches!(self, RoutineKind::Metaprogram | RoutineKind::Claim | RoutineKind::Derivation)
     }
 
     /// Whether it is program code, to which `limit` applies, rather than mathematics.
@@ -111,7 +120,7 @@ pub struct Routine {
     pub span: Span,
     /// Its variables. The first [`Routine::arity`] are its parameters, values before references.
     pub variables: Vec<Variable>,
-    /// The number of parameters or inputs.
+    /// The number of parameters or inputs. Those of a [`crate::Fragment`] may be local variables.
     pub arity: usize,
     /// The conjuncts of `pre`, or of a claim's `whenever`.
     pub pre: Vec<Expr>,
@@ -133,6 +142,8 @@ pub struct Routine {
     pub cycle: Option<usize>,
     /// Whether its body holds a loop.
     pub has_loop: bool,
+    /// For a derivation, how its program is built. It has no body until the rules have built one.
+    pub derivation: Option<(Arc<Development>, Library)>,
 }
 
 impl Routine {
@@ -155,7 +166,7 @@ impl Routine {
                 RoutineKind::Proc | RoutineKind::Fun => {
                     self.pre.is_empty() && self.post.is_empty() && !self.has_loop
                 }
-                RoutineKind::Metaprogram | RoutineKind::Lemma | RoutineKind::Claim => false,
+                _ => false,
             }
     }
 }

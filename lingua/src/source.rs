@@ -12,6 +12,9 @@ impl FileId {
     pub const ROOT: FileId = FileId(0);
 }
 
+/// The bit of a span's end that no offset needs.
+const MARK: u32 = 1 << 31;
+
 /// A stretch of one file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Span {
@@ -32,17 +35,37 @@ impl Span {
 
     /// The bytes covered, in the file's decoded text.
     pub fn range(self) -> Range<usize> {
-        self.start as usize..self.end as usize
+        self.start as usize..(self.end & !MARK) as usize
     }
 
     /// Whether `other` lies within this span.
     pub fn contains(self, other: Span) -> bool {
-        self.file == other.file && self.start <= other.start && other.end <= self.end
+        self.file == other.file
+            && self.start <= other.start
+            && other.range().end <= self.range().end
     }
 
-    /// From the start of this span to the end of `last`.
+    /// From the start of this span to the end of `last`, if that comes later in the same file.
     pub fn to(self, last: Span) -> Span {
-        Span { end: last.end, ..self }
+        let follows = last.file == self.file && self.range().start <= last.range().end;
+        if follows { Span { end: last.end, ..self } } else { self }
+    }
+
+    /// Its first bytes. The caller knows that a character ends there.
+    pub fn first(self, bytes: usize) -> Span {
+        let range = self.range();
+        Span::new(self.file, range.start..range.end.min(range.start + bytes))
+    }
+
+    /// The same place, with or without a mark. No parsed text has one, so a mark tells what a tool
+    /// has added to a program from what was there.
+    pub fn marked(self, is_marked: bool) -> Span {
+        Span { end: self.end & !MARK | if is_marked { MARK } else { 0 }, ..self }
+    }
+
+    /// Whether it has that mark.
+    pub fn is_marked(self) -> bool {
+        self.end & MARK != 0
     }
 }
 

@@ -18,6 +18,7 @@ mod binders;
 mod boolean;
 mod joins;
 mod sequences;
+pub mod simplifier;
 mod sort;
 mod term;
 mod truth;

@@ -11,22 +11,34 @@ use serde_json::{Map, Value as Json};
 use crate::cli::RunArguments;
 use crate::values::from_json;
 
-/// One value, or none, for each parameter. `--set` overrides `--input`.
-pub fn read(unit: &Routine, arguments: &RunArguments) -> Result<Vec<Option<Value>>, String> {
-    let mut inputs = vec![None; unit.arity];
-    for (name, json) in arguments.input.as_deref().map(read_object).transpose()?.unwrap_or_default()
-    {
-        let position = position(unit, &name)?;
-        inputs[position] = optional(&json, &unit.variables[position].ty, &name)?;
+/// The inputs as they were given, before any unit's types are applied to them.
+pub struct Given {
+    object: Map<String, Json>,
+    settings: Vec<String>,
+}
+
+impl Given {
+    pub fn read(arguments: &RunArguments) -> Result<Given, String> {
+        let object = arguments.input.as_deref().map(read_object).transpose()?.unwrap_or_default();
+        Ok(Given { object, settings: arguments.set.clone() })
     }
-    for setting in &arguments.set {
-        let (name, text) = setting
-            .split_once('=')
-            .ok_or_else(|| format!("`--set {setting}` must have the form NAME=VALUE"))?;
-        let position = position(unit, name.trim())?;
-        inputs[position] = parse(text, &unit.variables[position].ty, name.trim())?;
+
+    /// One value, or none, for each parameter. `--set` overrides `--input`.
+    pub fn for_unit(&self, unit: &Routine) -> Result<Vec<Option<Value>>, String> {
+        let mut inputs = vec![None; unit.arity];
+        for (name, json) in &self.object {
+            let position = position(unit, name)?;
+            inputs[position] = optional(json, &unit.variables[position].ty, name)?;
+        }
+        for setting in &self.settings {
+            let (name, text) = setting
+                .split_once('=')
+                .ok_or_else(|| format!("`--set {setting}` must have the form NAME=VALUE"))?;
+            let position = position(unit, name.trim())?;
+            inputs[position] = parse(text, &unit.variables[position].ty, name.trim())?;
+        }
+        Ok(inputs)
     }
-    Ok(inputs)
 }
 
 fn read_object(path: &Path) -> Result<Map<String, Json>, String> {

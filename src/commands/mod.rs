@@ -1,9 +1,14 @@
 //! The commands, and how each ends.
 
+mod derive;
 mod inputs;
 mod run;
 mod verify;
 
+use lingua_verifier::language::FileId;
+use lingua_verifier::language::program::{Program, RoutineId, RoutineKind};
+
+pub use derive::derive;
 pub use run::run;
 pub use verify::{check, verify};
 
@@ -29,4 +34,28 @@ impl Exit {
             Exit::ToolFailed => 4,
         }
     }
+}
+
+/// The unit named, or else the root file's last of these kinds.
+fn choose_unit(
+    program: &Program,
+    name: Option<&str>,
+    kinds: &[RoutineKind],
+) -> Result<RoutineId, String> {
+    let own = || program.ids().filter(|&id| program[id].span.file == FileId::ROOT);
+    let unit = match name {
+        Some(name) => program.find(name),
+        None => own().rfind(|&id| kinds.contains(&program[id].kind)),
+    };
+    unit.ok_or_else(|| {
+        let problem = name.map_or(format!("the file has no {}", kinds[0].keyword()), |name| {
+            format!("there is no unit named `{name}`")
+        });
+        let names: Vec<&str> = own().take(20).map(|id| program[id].name.as_str()).collect();
+        if names.is_empty() || kinds == [RoutineKind::Derivation] {
+            problem
+        } else {
+            format!("{problem}; `--name` can be {}", names.join(", "))
+        }
+    })
 }

@@ -2,9 +2,11 @@
 
 use lingua_verifier::language::interpreter::{self, Options, Run};
 use lingua_verifier::language::program::{Program, RoutineId, RoutineKind};
-use lingua_verifier::language::{FileId, check_file};
+use lingua_verifier::language::{Sources, check_file};
+use lingua_verifier::rules::derivation::Seams;
+use lingua_verifier::{Derived, Verdict};
 
-use super::{Exit, inputs};
+use super::{Exit, choose_unit, inputs};
 use crate::cli::{Format, RunArguments};
 use crate::files::Disk;
 use crate::output::{Stream, complain};
@@ -20,33 +22,76 @@ pub fn run(arguments: &RunArguments) -> Exit {
         }
         return Exit::Invalid;
     };
-    let run = match execute(program, arguments) {
-        Ok(run) => run,
-        Err(message) => {
-            complain(&message);
-            if arguments.format == Format::Json {
-                Stream::Output.write(&json::bad_input(&message));
+    let kinds = [RoutineKind::Metaprogram, RoutineKind::Derivation];
+    let outcome = choose_unit(program, arguments.name.as_deref(), &kinds).and_then(|unit| {
+        let given = inputs::Given::read(arguments)?;
+        match lingua_verifier::derive(program, unit, &Default::default(), Seams::Hidden) {
+            Some(derived) => run_derived(&derived, &given, arguments, sources),
+            None => {
+                Ok(report(&execute(program, unit, &given, arguments)?, program, arguments, sources))
             }
-            return Exit::Invalid;
         }
-    };
-    match arguments.format {
-        Format::Human => {
-            Stream::Error.write(&human::run_problems(&run, program, sources, colour));
-            Stream::Output.write(&human::variables(&run.variables));
+    });
+    outcome.unwrap_or_else(|message| {
+        complain(&message);
+        if arguments.format == Format::Json {
+            Stream::Output.write(&json::bad_input(&message));
         }
-        Format::Json => Stream::Output.write(&json::run(&run, program, sources)),
-    }
-    match run.failure {
-        None => Exit::Success,
-        Some(failure) if failure.kind.is_exhaustion() => Exit::Undecided,
-        Some(_) => Exit::Failure,
-    }
+        Exit::Invalid
+    })
 }
 
-fn execute(program: &Program, arguments: &RunArguments) -> Result<Run, String> {
-    let unit = choose_unit(program, arguments.name.as_deref())?;
-    let inputs = inputs::read(&program[unit], arguments)?;
+/// Runs the constructed program. If there is none, it replays a counterexample to a side condition.
+fn run_derived(
+    derived: &Derived,
+    given: &inputs::Given,
+    arguments: &RunArguments,
+    sources: &Sources,
+) -> Result<Exit, String> {
+    let last = |program: &Program| RoutineId(program.routines.len() - 1);
+    if let Some(correct) = &derived.outcome.correct {
+        let program = correct.program();
+        return Ok(report(
+            &execute(program, last(program), given, arguments)?,
+            program,
+            arguments,
+            sources,
+        ));
+    }
+    let refuted =
+        derived.report.obligations.iter().filter_map(|obligation| match &obligation.verdict {
+            Verdict::Refuted(example) => {
+                Some((obligation.step.as_ref()?.program.as_ref()?, example))
+            }
+            _ => None,
+        });
+    let mut replays: Vec<_> = refuted
+        .filter_map(|(program, example)| {
+            let run = execute(program, last(program), given, arguments)
+                .ok()
+                .filter(|run| run.is_admitted)?;
+            let is_its_own = given
+                .for_unit(&program[last(program)])
+                .ok()?
+                .iter()
+                .eq(example.inputs.iter().map(|(_, value)| value));
+            run.failure.is_some().then_some((!is_its_own, run, program))
+        })
+        .collect();
+    replays.sort_by_key(|(is_other, ..)| *is_other);
+    let (_, run, program) = replays.first().ok_or(
+        "the derivation is not finished, so it has no program to run; verify it to see why",
+    )?;
+    Ok(report(run, program, arguments, sources))
+}
+
+fn execute(
+    program: &Program,
+    unit: RoutineId,
+    given: &inputs::Given,
+    arguments: &RunArguments,
+) -> Result<Run, String> {
+    let inputs = given.for_unit(&program[unit])?;
     let mut options = Options::default();
     (options.checks, options.max_steps) = (!arguments.no_checks, arguments.max_steps);
     interpreter::run(program, unit, &inputs, &options).map_err(|error| match &error {
@@ -57,21 +102,22 @@ fn execute(program: &Program, arguments: &RunArguments) -> Result<Run, String> {
     })
 }
 
-fn choose_unit(program: &Program, name: Option<&str>) -> Result<RoutineId, String> {
-    let own = || program.ids().filter(|&id| program[id].span.file == FileId::ROOT);
-    let unit = match name {
-        Some(name) => program.find(name),
-        None => own().rfind(|&id| program[id].kind == RoutineKind::Metaprogram),
-    };
-    unit.ok_or_else(|| {
-        let problem = name.map_or("the file has no metaprogram".into(), |name| {
-            format!("there is no unit named `{name}`")
-        });
-        let names: Vec<&str> = own().take(20).map(|id| program[id].name.as_str()).collect();
-        if names.is_empty() {
-            problem
-        } else {
-            format!("{problem}; `--name` can be {}", names.join(", "))
+fn report(run: &Run, program: &Program, arguments: &RunArguments, sources: &Sources) -> Exit {
+    match arguments.format {
+        Format::Human => {
+            Stream::Error.write(&human::run_problems(
+                run,
+                program,
+                sources,
+                Stream::Error.wants_colour(),
+            ));
+            Stream::Output.write(&human::variables(&run.variables));
         }
-    })
+        Format::Json => Stream::Output.write(&json::run(run, program, sources)),
+    }
+    match &run.failure {
+        None => Exit::Success,
+        Some(failure) if failure.kind.is_exhaustion() => Exit::Undecided,
+        Some(_) => Exit::Failure,
+    }
 }

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use lingua_verifier::language::interpreter::{CallFrame, Cause, Failure, Run};
 use lingua_verifier::language::program::Program;
-use lingua_verifier::language::{Diagnostic, Severity, Site, Sources, Span};
-use lingua_verifier::{ObligationReport, Reason, Report, State, Status, UnitReport, Verdict};
+use lingua_verifier::language::{Check, Diagnostic, Severity, Site, Sources, Span};
+use lingua_verifier::{ObligationReport, Reason, Report, State, Status, Step, UnitReport, Verdict};
 
 use super::{FileReport, FileStatus, wording};
 use crate::output::printable;
@@ -69,6 +69,31 @@ impl Message {
             .map(|(name, text)| Level::NOTE.with_name(*name).message(printable(text)));
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
         renderer.render(&[group.elements(notes)]) + "\n\n"
+    }
+
+    /// In a derivation the finding is about a rule, and what failed is a detail of that.
+    fn move_to(&mut self, step: &Step, obligation: &ObligationReport) {
+        let detail = std::mem::replace(&mut self.title, wording::step_title(step, obligation));
+        let Some((_, side_condition)) = &step.side_condition else { return };
+        let (place, label) = self.labels.remove(0);
+        let is_condition = matches!(obligation.site.check, Check::Postcondition);
+        let label = match label {
+            Some(label) if is_condition => label.replace("this", "what is needed for this"),
+            None if is_condition => "what is needed for this is not proved".into(),
+            Some(label) => format!("{detail}: {label}"),
+            None => detail,
+        };
+        self.labels.splice(0..0, [(step.span, None), (place, Some(label))]);
+        self.labels.retain(|(span, _)| *span != Span::START);
+        if self.labels.get(1).is_some_and(|(span, _)| span.range() == step.span.range()) {
+            self.labels.remove(0);
+        }
+        self.notes.insert(0, ("side condition", side_condition.clone()));
+        self.notes
+            .iter_mut()
+            .filter(|(name, _)| *name == "input")
+            .for_each(|(name, _)| *name = "counterexample");
+        self.notes.retain(|(name, _)| *name != "there" || !is_condition);
     }
 
     fn label_related(&mut self, site: Site) {
@@ -136,8 +161,17 @@ fn obligation(
     program: &Program,
 ) -> Option<Message> {
     let (sources, name, site) = (&file.checked.sources, &program[unit.id].name, obligation.site);
-    match &obligation.verdict {
-        Verdict::Proved | Verdict::Unproved(Reason::UnitRefuted) => None,
+    let program =
+        obligation.step.as_ref().and_then(|step| step.program.as_deref()).unwrap_or(program);
+    let mut message = match &obligation.verdict {
+        Verdict::Proved | Verdict::Unproved(Reason::UnitRefuted) => return None,
+        Verdict::Unproved(Reason::Hole(hole)) => Message {
+            level: Level::WARNING.with_name("unproved"),
+            code: Some(obligation.code()),
+            title: String::new(),
+            labels: vec![(site.span, None)],
+            notes: wording::hole(hole),
+        },
         Verdict::Refuted(counterexample) => {
             let mut message = failure(&counterexample.failure, program, sources);
             message.level = Level::ERROR.with_name("refuted");
@@ -154,13 +188,13 @@ fn obligation(
                 .notes
                 .splice(0..0, (!given.is_empty()).then(|| ("input", wording::state(&given))));
             message.notes.push(("replay", wording::replay(&file.path(), name, counterexample)));
-            Some(message)
+            message
         }
         Verdict::Unproved(reason) => {
             let (why, hint) = wording::reason(reason, site, program, sources);
             let mut message = Message {
                 level: Level::WARNING.with_name("unproved"),
-                code: Some(obligation.kind.name()),
+                code: Some(obligation.code()),
                 title: format!("cannot prove that {}", wording::requirement(obligation.kind, site)),
                 labels: vec![(site.span, None)],
                 notes: std::iter::once(("because", why))
@@ -171,9 +205,19 @@ fn obligation(
             message
                 .labels
                 .extend(obligation.via.first().map(|call| (*call, Some("in this call".into()))));
-            Some(message)
+            message
         }
+    };
+    if let Some(step) = &obligation.step {
+        message.move_to(step, obligation);
     }
+    Some(message)
+}
+
+/// What is wrong with one unit.
+pub fn findings(unit: &UnitReport, file: &FileReport, program: &Program, colour: bool) -> String {
+    let messages = unit.obligations.iter().filter_map(|each| obligation(each, unit, file, program));
+    messages.map(|message| message.render(&file.checked.sources, colour)).collect()
 }
 
 /// A file's findings, then a line that sums them up.

@@ -2,6 +2,7 @@
 
 use lingua_verifier::language::interpreter::{self, Cause, Run};
 use lingua_verifier::language::program::Program;
+use lingua_verifier::language::syntax::tree::Expr;
 use lingua_verifier::language::{self as language, Severity, Sources, Span};
 use lingua_verifier::{ObligationReport, Reason, UnitReport, Verdict};
 use serde::Serialize;
@@ -67,6 +68,17 @@ struct Obligation {
     reason: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     state: Option<Map<String, Json>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    step: Option<Step>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    hole: Option<Json>,
+}
+
+#[derive(Serialize)]
+struct Step {
+    name: Option<String>,
+    rule: &'static str,
+    side_condition: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -158,15 +170,29 @@ impl Obligation {
         program: &Program,
     ) -> Obligation {
         let sources = &file.checked.sources;
+        let step = report.step.as_ref();
+        let program = step.and_then(|step| step.program.as_deref()).unwrap_or(program);
         let mut obligation = Obligation {
-            kind: report.kind.name(),
-            place: Place::of(report.site.span, sources),
+            kind: report.code(),
+            place: Place::of(report.span(), sources),
             status: "proved",
-            requirement: wording::requirement(report.kind, report.site),
+            requirement: match step {
+                Some(step) => step
+                    .side_condition
+                    .as_ref()
+                    .map_or("the step is complete, and its rule applies", |(purpose, _)| purpose),
+                None => wording::requirement(report.kind, report.site),
+            },
             via: report.via.iter().map(|&call| Place::of(call, sources)).collect(),
             counterexample: None,
             reason: None,
             state: None,
+            step: step.map(|step| Step {
+                name: step.name.clone(),
+                rule: step.rule,
+                side_condition: step.side_condition.clone().map(|(_, text)| text),
+            }),
+            hole: None,
         };
         match &report.verdict {
             Verdict::Proved => {}
@@ -184,6 +210,13 @@ impl Obligation {
                 obligation.reason = Some(wording::reason(reason, report.site, program, sources).0);
                 if let Reason::TooWeak { state, .. } | Reason::NotRunnable(state) = reason {
                     obligation.state = Some(state_to_json(state));
+                }
+                if let Reason::Hole(hole) = reason {
+                    let [pre, post] =
+                        [&hole.pre, &hole.post].map(|all| Expr::all(all.clone()).to_string());
+                    let changes: Vec<&String> =
+                        hole.changes.iter().map(|name| &name.text).collect();
+                    obligation.hole = Some(json!({ "pre": pre, "post": post, "changes": changes }));
                 }
             }
         }

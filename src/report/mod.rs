@@ -2,6 +2,7 @@
 
 pub mod human;
 pub mod json;
+pub mod tree;
 mod wording;
 
 use lingua_verifier::language::{Checked, Diagnostic, FileId};

@@ -2,8 +2,10 @@
 
 use lingua_verifier::language::interpreter::{Cause, Failure};
 use lingua_verifier::language::program::Program;
+use lingua_verifier::language::syntax::tree::Expr;
 use lingua_verifier::language::{Check, ErrorKind, Site, Sources};
-use lingua_verifier::{Annotation, Counterexample, Reason, State};
+use lingua_verifier::rules::derivation::Hole;
+use lingua_verifier::{Annotation, Counterexample, ObligationReport, Reason, State, Step, Verdict};
 
 use crate::values::to_json;
 
@@ -49,6 +51,9 @@ pub fn complaint(failure: &Failure) -> &'static str {
         (Check::LoopVariant | Check::CallVariant, _) => "the variant does not decrease",
         (Check::Claim, _) => "the claim does not hold",
         (_, ErrorKind::Overflow) => "the number is beyond the limit",
+        (Check::Store | Check::CopyBack, kind) if kind != ErrorKind::YokeNotSatisfied => {
+            "the yoke raises an error"
+        }
         (Check::Store, _) => "the value does not fit its type",
         (Check::CopyBack, _) => "the value copied back does not fit the variable's type",
         (_, ErrorKind::VariableNotInitialized) => "the variable has no value",
@@ -119,13 +124,13 @@ pub fn reason(
         }
         Reason::NotRunnable(inputs) => (
             format!(
-                "the solver doubts it for {}, but an unbounded quantifier cannot be run to confirm that",
-                state(inputs)
+                "the solver doubts it{}, but an unbounded quantifier cannot be run to confirm that",
+                if inputs.is_empty() { String::new() } else { format!(" for {}", state(inputs)) }
             ),
             Some("with a bounded quantifier, a failure could be shown by a run"),
         ),
         Reason::NoProof if site.check == Check::ReferenceInput => (
-            "some path through the procedure reads this parameter first, or does not assign it"
+            "the procedure or its annotations may read this parameter first, or not assign it"
                 .into(),
             Some("initialise the variable before the call"),
         ),
@@ -151,12 +156,48 @@ pub fn reason(
                 .into(),
             Some("give those routines a `pre` or `post`, so that each is proved once"),
         ),
+        Reason::Hole(hole) => {
+            let parts = self::hole(hole).into_iter().map(|(name, text)| format!("{name}: {text}"));
+            (format!("it is a hole; {}", parts.collect::<Vec<_>>().join("; ")), None)
+        }
+        Reason::Inapplicable(why) => (why.clone(), None),
         Reason::InternalError(message) => (format!("internal error: {message}"), None),
         _ => (
             "the solver found no proof, and no input that was tried fails here".into(),
             Some("a lemma or an `asr` may supply the missing step"),
         ),
     }
+}
+
+/// What a finding in a derivation is about.
+pub fn step_title(step: &Step, obligation: &ObligationReport) -> String {
+    let place = step.name.as_ref().map_or(String::new(), |name| format!(" in the step `{name}`"));
+    let opening = format!("the rule of {}{place}", step.rule);
+    match (&obligation.verdict, &step.side_condition) {
+        (Verdict::Unproved(Reason::Hole(_)), _) => format!("the hole{place} is still to be filled"),
+        (Verdict::Refuted(_), Some((purpose, _))) => {
+            format!("{opening} needs that {purpose}, which is false")
+        }
+        (Verdict::Unproved(_), Some((purpose, _))) => {
+            format!("{opening} needs that {purpose}, which is not proved")
+        }
+        (_, Some((purpose, _))) => format!("{opening} needs that {purpose}"),
+        (_, None) => format!("{opening} does not apply"),
+    }
+}
+
+/// What a hole must do, each part with its name.
+pub fn hole(hole: &Hole) -> Vec<(&'static str, String)> {
+    fn listed(items: &[impl ToString]) -> String {
+        items.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")
+    }
+    let [pre, post] = [&hole.pre, &hole.post].map(|all| Expr::all(all.iter().cloned()).to_string());
+    let mut parts = vec![("pre", pre), ("post", post)];
+    parts.extend((!hole.changes.is_empty()).then(|| ("may change", listed(&hole.changes))));
+    parts.extend(
+        (!hole.decreases.is_empty()).then(|| ("each turn must decrease", listed(&hole.decreases))),
+    );
+    parts
 }
 
 /// `n = 3, a = array [1, 2]`.

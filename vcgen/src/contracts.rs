@@ -145,6 +145,11 @@ impl<'t> Executor<'t, '_> {
     pub fn arbitrary_arguments(&self, id: RoutineId) -> Vec<Reading<'t>> {
         let argument = |formal: &Variable| match formal.role {
             Role::Output => self.unset(formal),
+            // A fragment starts in the middle of a body, where these may or may not have values.
+            Role::Local | Role::Ghost => Reading {
+                is_initialised: self.terms.fresh(&format!("defined({})", formal.name), Sort::Bool),
+                ..self.holding(self.terms.fresh(&formal.name, sort_of(&formal.ty)))
+            },
             _ => self.holding(self.terms.fresh(&formal.name, sort_of(&formal.ty))),
         };
         self.program[id].parameters().iter().map(argument).collect()

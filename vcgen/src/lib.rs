@@ -55,7 +55,7 @@ impl<'p> Generator<'p> {
             RoutineKind::Fun => {
                 routine.cycle.is_some() || routine.has_empty_body() && !routine.is_known_by_body()
             }
-            RoutineKind::Metaprogram | RoutineKind::Proc => false,
+            _ => false,
         };
         let calls = program.routines.iter().flat_map(|routine| &routine.calls);
         let called_by_conditions = calls.filter(|call| call.in_condition).map(|call| call.callee);

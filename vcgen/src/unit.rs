@@ -9,11 +9,12 @@ use crate::{Conditions, Method};
 impl<'t, 'p> Executor<'t, 'p> {
     pub fn run_unit(mut self) -> Conditions<'t> {
         let routine = &self.program[self.unit];
+        assert!(routine.derivation.is_none(), "only the rules can prove a derivation");
         let arguments = self.arbitrary_arguments(self.unit);
         let inputs = arguments
             .iter()
             .map(|reading| {
-                Some(reading.value).filter(|_| reading.is_initialised.as_bool() == Some(true))
+                Some(reading.value).filter(|_| reading.is_initialised.as_bool() != Some(false))
             })
             .collect();
         self.frame = self.frame_for(self.unit, arguments.clone());

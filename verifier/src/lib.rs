@@ -8,6 +8,7 @@
 //! assert_eq!(report.status(), Status::Refuted);
 //! ```
 
+mod derivations;
 mod explanation;
 mod models;
 mod replay;
@@ -22,12 +23,15 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
+pub use derivations::{Derived, derive};
 pub use lingua_language as language;
 use lingua_language::program::{Program, RoutineId, RoutineKind};
 pub use lingua_prover::{enable_workers, z3_version};
+pub use lingua_rules as rules;
+use lingua_rules::derivation::Seams;
 use lingua_vcgen::Generator;
 pub use report::{
-    Annotation, Counterexample, ObligationReport, Reason, Report, State, Status, UnitReport,
+    Annotation, Counterexample, ObligationReport, Reason, Report, State, Status, Step, UnitReport,
     Verdict,
 };
 
@@ -62,6 +66,15 @@ impl Default for Options {
     }
 }
 
+impl Options {
+    fn settings(&self) -> lingua_prover::Settings {
+        let mut settings = lingua_prover::Settings::default();
+        (settings.timeout, settings.seed, settings.keeps_queries) =
+            (self.timeout, self.seed, self.keeps_queries);
+        settings
+    }
+}
+
 /// Verifies the program's units, those of its imports included.
 pub fn verify(program: &Program, options: &Options) -> Report {
     let generator = Generator::new(program, options.partial);
@@ -71,7 +84,10 @@ pub fn verify(program: &Program, options: &Options) -> Report {
     );
     ids.retain(|&id| !program[id].is_known_by_body());
     let mut units = in_parallel(&ids, options.jobs, |id| {
-        let verify = || unit::verify(program, &generator, id, options);
+        let verify = || match derive(program, id, options, Seams::Hidden) {
+            Some(derived) => derived.report,
+            None => unit::verify(program, &generator, id, options),
+        };
         catch_unwind(AssertUnwindSafe(verify))
             .unwrap_or_else(|panic| UnitReport::of_panic(program, id, &*panic))
     });
@@ -83,7 +99,8 @@ pub fn verify(program: &Program, options: &Options) -> Report {
     warnings.extend(units.iter_mut().flat_map(|unit| std::mem::take(&mut unit.warnings)));
     warnings.sort_by_key(|warning| warning.span);
     units.retain(|unit| {
-        !unit.obligations.is_empty() || program[unit.id].kind == RoutineKind::Metaprogram
+        !unit.obligations.is_empty()
+            || matches!(program[unit.id].kind, RoutineKind::Metaprogram | RoutineKind::Derivation)
     });
     Report { units, warnings }
 }

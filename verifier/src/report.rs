@@ -1,6 +1,7 @@
 //! What verification finds.
 
 use std::any::Any;
+use std::sync::Arc;
 
 use lingua_language::interpreter::Failure;
 use lingua_language::program::{Program, RoutineId};
@@ -78,13 +79,7 @@ impl UnitReport {
         let verdict =
             Verdict::Unproved(Reason::InternalError(message.unwrap_or("a panic").to_owned()));
         let site = Site::operation(program[id].span);
-        let obligation = ObligationReport {
-            kind: ErrorKind::OutOfResources,
-            site,
-            via: vec![],
-            verdict,
-            query: None,
-        };
+        let obligation = ObligationReport::new(ErrorKind::OutOfResources, site, verdict);
         UnitReport { id, obligations: vec![obligation], assumes: vec![], warnings: vec![] }
     }
 }
@@ -103,6 +98,45 @@ pub struct ObligationReport {
     pub verdict: Verdict,
     /// The last SMT-LIB query made for it, if [`crate::Options::keeps_queries`] is set.
     pub query: Option<String>,
+    /// In a derivation, the use of a rule that it belongs to.
+    pub step: Option<Step>,
+}
+
+impl ObligationReport {
+    pub(crate) fn new(kind: ErrorKind, site: Site, verdict: Verdict) -> ObligationReport {
+        ObligationReport { kind, site, via: vec![], verdict, query: None, step: None }
+    }
+
+    /// The name of the error that it rules out, or else `hole` or `rule-does-not-apply`.
+    pub fn code(&self) -> &'static str {
+        match &self.verdict {
+            Verdict::Unproved(Reason::Hole(_)) => "hole",
+            Verdict::Unproved(Reason::Inapplicable(_)) => "rule-does-not-apply",
+            _ => self.kind.name(),
+        }
+    }
+
+    /// Where it is reported.
+    pub fn span(&self) -> Span {
+        self.step.as_ref().map_or(self.site.span, |step| step.span)
+    }
+}
+
+/// The use of a rule in a derivation.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Step {
+    /// The text that asks for it.
+    pub span: Span,
+    /// The innermost step around that text.
+    pub name: Option<String>,
+    /// The rule.
+    pub rule: &'static str,
+    /// What the side condition is for, and the side condition.
+    pub side_condition: Option<(&'static str, String)>,
+    /// For a side condition that failed, the program whose last unit it is. The verdict speaks of
+    /// that program's routines.
+    pub program: Option<Arc<Program>>,
 }
 
 /// What became of an obligation.
@@ -162,6 +196,10 @@ pub enum Reason {
     NoVariant,
     /// Following the bodies of the routines called would make the formulas too large.
     TooLarge,
+    /// A part of a derivation is still to be written.
+    Hole(lingua_rules::derivation::Hole),
+    /// A rule does not apply, for this reason, whatever the values of the variables.
+    Inapplicable(String),
     /// The tool itself failed, with this message.
     InternalError(String),
 }

@@ -67,7 +67,13 @@ impl<'p> Sampler<'p> {
         let parameters = self.program[self.unit].parameters().iter();
         parameters
             .map(|formal| {
-                (formal.role != Role::Output).then(|| style.value(random, &formal.ty, true))
+                let has_value = match formal.role {
+                    Role::Output => false,
+                    // The state that a side condition starts in may lack these.
+                    Role::Local | Role::Ghost => self.drawn < 100 || random.u8(..6) > 0,
+                    _ => true,
+                };
+                has_value.then(|| style.value(random, &formal.ty, true))
             })
             .collect()
     }

@@ -1,6 +1,7 @@
 //! Looks for inputs on which the open obligations fail.
 
 use lingua_language::ErrorKind;
+use lingua_language::program::Role;
 use lingua_logic::{Sort, Term};
 use lingua_prover::{Constant, Problem, Smallness};
 use lingua_vcgen::{Conditions, Method};
@@ -123,7 +124,19 @@ impl<'t> Unit<'t, '_> {
                 searches.push((problem, Smallness::Lengths(longest)));
             }
             if let Some(inputs) = self.inputs_of(&model) {
-                self.try_inputs(inputs, &trial_options(STEPS_FOR_A_MODEL));
+                let parameters = self.routine().parameters().iter().enumerate();
+                let optional =
+                    parameters.filter(|(_, each)| matches!(each.role, Role::Local | Role::Ghost));
+                // A model gives a value also to a variable that it takes to have none.
+                for missing in
+                    std::iter::once(None).chain(optional.map(|(position, _)| Some(position)))
+                {
+                    let mut inputs = inputs.clone();
+                    missing.into_iter().for_each(|position| inputs[position] = None);
+                    if self.open().len() == open {
+                        self.try_inputs(inputs, &trial_options(STEPS_FOR_A_MODEL));
+                    }
+                }
             }
         }
     }

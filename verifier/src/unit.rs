@@ -5,7 +5,7 @@
 
 use lingua_language::program::{Program, Routine, RoutineId, RoutineKind};
 use lingua_logic::{Term, Terms};
-use lingua_prover::{Answer, Effort, Problem, Prover, Settings};
+use lingua_prover::{Answer, Effort, Problem, Prover};
 use lingua_vcgen::{Conditions, Generator, Induction, Limitation, Method, Obligation, Point};
 
 use crate::sampling::Sampler;
@@ -38,26 +38,35 @@ pub(crate) fn verify(
     id: RoutineId,
     options: &Options,
 ) -> UnitReport {
+    with_unit(program, generator, id, options, |unit| {
+        unit.settle();
+        let warnings = unit.warnings();
+        UnitReport { id, obligations: unit.reports(), assumes: vec![], warnings }
+    })
+}
+
+/// Forms a unit's obligations, and works on them.
+pub(crate) fn with_unit<T>(
+    program: &Program,
+    generator: &Generator<'_>,
+    id: RoutineId,
+    options: &Options,
+    work: impl FnOnce(&mut Unit<'_, '_>) -> T,
+) -> T {
     let terms = Terms::default();
     let conditions = generator.generate(&terms, id, Method::Modular);
-    let mut settings = Settings::default();
-    (settings.timeout, settings.seed, settings.keeps_queries) =
-        (options.timeout, options.seed, options.keeps_queries);
     let unsettled = |_| Finding { answer: Answer::NotFound, counterexample: None, query: None };
-    let mut unit = Unit {
+    work(&mut Unit {
         program,
         generator,
         id,
         terms: &terms,
         conditions: &conditions,
-        prover: Prover::new(settings),
+        prover: Prover::new(options.settings()),
         sampler: Sampler::new(program, id),
         findings: conditions.obligations.iter().map(unsettled).collect(),
         stray: None,
-    };
-    unit.settle();
-    let warnings = unit.warnings();
-    UnitReport { id, obligations: unit.reports(), assumes: vec![], warnings }
+    })
 }
 
 pub(crate) fn problem<'t, 'c>(
@@ -161,7 +170,7 @@ impl<'t, 'p> Unit<'t, 'p> {
         }
     }
 
-    fn reports(&mut self) -> Vec<ObligationReport> {
+    pub fn reports(&mut self) -> Vec<ObligationReport> {
         let mut reports = vec![];
         for (index, Obligation { kind, site, via, .. }) in
             self.conditions.obligations.iter().enumerate()
@@ -173,23 +182,20 @@ impl<'t, 'p> Unit<'t, 'p> {
                 Finding { answer: Answer::Proved, .. } => Verdict::Proved,
                 _ => Verdict::Unproved(self.explain(index)),
             };
+            let (via, query) = (via.clone(), self.findings[index].query.take());
             reports.push(ObligationReport {
-                kind: *kind,
-                site: *site,
-                via: via.clone(),
-                verdict,
-                query: self.findings[index].query.take(),
+                via,
+                query,
+                ..ObligationReport::new(*kind, *site, verdict)
             });
         }
         if let Some(counterexample) = self.stray.take() {
             let (kind, site) = (counterexample.failure.kind, counterexample.failure.site);
-            reports.push(ObligationReport {
+            reports.push(ObligationReport::new(
                 kind,
                 site,
-                via: vec![],
-                verdict: Verdict::Refuted(counterexample.into()),
-                query: None,
-            });
+                Verdict::Refuted(counterexample.into()),
+            ));
         }
         reports
     }

@@ -98,7 +98,7 @@ pub(crate) fn nothing_verified(
     {
         let routine = &program[id];
         let subject = format!("`{}`", routine.name);
-        if ids.contains(&id) && !with_obligations.contains(&id) {
+        if ids.contains(&id) && !with_obligations.contains(&id) && routine.derivation.is_none() {
             warnings.push(warning(
                 routine.span,
                 &subject,
@@ -111,7 +111,7 @@ pub(crate) fn nothing_verified(
             warnings.push(warning(routine.span, &subject, "with no contract it is checked only at its calls, and nothing verified here calls it"));
         }
     }
-    if warnings.is_empty() && only.is_none() && with_obligations.is_empty() {
+    if warnings.is_empty() && only.is_none() && ids.is_empty() {
         warnings.push(warning(
             Span::START,
             "this file",

@@ -31,6 +31,12 @@ pub(super) fn describe(ty: &Type) -> String {
     }
 }
 
+/// The other operations are written as calls, or have forms of their own in the tree.
+fn is_written_with_keywords(operation: &Operation) -> bool {
+    use Operation::{Append, ChangeElement, Collect, Glue, Negate, Push, Slice};
+    matches!(operation, Negate | Glue | Slice | Push | Append | ChangeElement | Collect(_))
+}
+
 impl Checker<'_> {
     pub(super) fn typed(&mut self, written: &tree::Expr) -> Typed {
         let (kind, ty) = self.form(written);
@@ -69,6 +75,9 @@ impl Checker<'_> {
                 (ExprKind::Index(collection.expr.into(), self.number(index).into()), element)
             }
             Written::Apply(operation, operands) => {
+                if !is_written_with_keywords(operation) {
+                    return self.malformed();
+                }
                 let operands = operands.iter().map(|operand| self.typed(operand)).collect();
                 self.operation(operation.clone(), operands)
             }
@@ -131,6 +140,12 @@ impl Checker<'_> {
             Written::AllAre(names, ty) => boolean(self.type_tests(names, ty, written.span)),
             Written::After(block, condition) => boolean(self.after(block, condition, written.span)),
         }
+    }
+
+    /// Refuses a tree that no text parses to, since it could not be printed.
+    pub(super) fn malformed(&mut self) -> Form {
+        self.report(Diagnostic::syntax(Span::START, "no text stands for this expression"));
+        broken()
     }
 
     fn read(&mut self, name: &Name) -> Form {

@@ -48,11 +48,10 @@ impl Checker<'_> {
             Written::If(guard, then, otherwise) => {
                 InstructionKind::If(self.boolean(guard), self.block(then), self.block(otherwise))
             }
-            Written::While { keyword, guard, invariants, decreases, body } => {
-                InstructionKind::While(
-                    self.while_loop(*keyword, guard, invariants, decreases, body).into(),
-                )
-            }
+            Written::While { guard, invariants, decreases, body } => InstructionKind::While(
+                self.while_loop(span.first("while".len()), guard, invariants, decreases, body)
+                    .into(),
+            ),
             Written::IfError(word, handler) => {
                 InstructionKind::IfError(self.simple(word, Shape::Word), self.block(handler))
             }
@@ -164,7 +163,8 @@ impl Checker<'_> {
                 }
             }
             let value = checker.typed(value);
-            checker.agree(&ty, &value, &format!("`{}`", checker.sources.text(reached)));
+            let part = if written_path.is_empty() { "" } else { "that part of " };
+            checker.agree(&ty, &value, &format!("{part}`{name}`"));
             let assignment =
                 Assignment { target: target?, target_span: name.span, path, value: value.expr };
             Some(if is_annotation {

@@ -5,7 +5,9 @@
 
 mod calls;
 mod conditions;
+mod derivations;
 mod expressions;
+mod fragments;
 mod instructions;
 mod operations;
 mod outputs;
@@ -15,12 +17,16 @@ mod scope;
 mod types;
 mod unit_names;
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::library::Shelves;
 use crate::load::Module;
 use crate::program::{Program, Routine, RoutineId, RoutineKind};
-use crate::syntax::tree::{Declaration, Name};
+use crate::syntax::tree::{Declaration, Development, Name};
 use crate::{Diagnostic, FileId, Number, Sources, Span};
+pub use fragments::{Fragment, Old, Presence, StateVariable};
 use scope::{Frame, Scope};
 
 pub(crate) fn check(
@@ -28,34 +34,22 @@ pub(crate) fn check(
     sources: &Sources,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Program {
-    let mut checker = Checker {
-        sources,
-        diagnostics,
-        routines: vec![],
-        owners: vec![],
-        scopes: vec![],
-        frame: Frame::default(),
-    };
-    let mut exports: FxHashMap<FileId, Scope> = FxHashMap::default();
-    for module in modules {
-        checker.scopes = vec![checker.imported_scope(module, modules, &exports), Scope::default()];
-        checker.check_unit_names(&module.tree.items);
-        checker.declarations(&module.tree.items);
-        exports.extend(checker.scopes.pop().map(|own| (module.id, own)));
-    }
+    let mut checker = Checker::of(modules, diagnostics);
     let limit = checker.limit(modules);
-    let Checker { routines, owners, .. } = checker;
-    let mut program = Program { routines, limit };
-    recursion::find_cycles(&mut program, diagnostics);
+    let (derivations, owners) = (checker.derivations.clone(), checker.owners.clone());
+    let mut program = checker.finish(limit);
     if diagnostics.is_empty() {
-        outputs::classify(&mut program);
         unit_names::make_unique(&mut program, &owners, sources);
+        let mut shelves = Shelves::new(modules, program.limit.clone());
+        for (id, development) in derivations {
+            let library = shelves.before(development.goal.name.span);
+            program.routines[id.0].derivation = Some((development, library));
+        }
     }
     program
 }
 
-struct Checker<'a> {
-    sources: &'a Sources,
+pub(crate) struct Checker<'a> {
     diagnostics: &'a mut Vec<Diagnostic>,
     routines: Vec<Routine>,
     /// For each routine, the one that it is declared in.
@@ -64,9 +58,47 @@ struct Checker<'a> {
     scopes: Vec<Scope>,
     /// The routine or yoke being checked.
     frame: Frame,
+    derivations: Vec<(RoutineId, Arc<Development>)>,
 }
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
+    /// Checks the modules, and stays in the scope of the last.
+    pub fn of(modules: &[Module], diagnostics: &'a mut Vec<Diagnostic>) -> Checker<'a> {
+        let mut checker = Checker {
+            diagnostics,
+            routines: vec![],
+            owners: vec![],
+            scopes: vec![Scope::default()],
+            frame: Frame::default(),
+            derivations: vec![],
+        };
+        let mut exports: FxHashMap<FileId, Scope> = FxHashMap::default();
+        for (position, module) in modules.iter().enumerate() {
+            checker.scopes =
+                vec![checker.imported_scope(module, modules, &exports), Scope::default()];
+            checker.check_unit_names(&module.tree.items);
+            checker.declarations(&module.tree.items);
+            if position + 1 < modules.len() {
+                exports.extend(checker.scopes.pop().map(|own| (module.id, own)));
+            }
+        }
+        checker
+    }
+
+    /// How many routines have been declared.
+    pub fn count(&self) -> usize {
+        self.routines.len()
+    }
+
+    pub fn finish(self, limit: Option<Number>) -> Program {
+        let mut program = Program { routines: self.routines, limit };
+        recursion::find_cycles(&mut program, self.diagnostics);
+        if self.diagnostics.is_empty() {
+            outputs::classify(&mut program);
+        }
+        program
+    }
+
     fn report(&mut self, diagnostic: Diagnostic) {
         self.diagnostics.push(diagnostic);
     }
@@ -107,13 +139,17 @@ impl Checker<'_> {
     fn check_unit_names(&mut self, items: &[Declaration]) {
         let routines = items.iter().flat_map(|item| match item {
             Declaration::Routines(routines) => routines.as_slice(),
+            Declaration::Derivation(development) => std::slice::from_ref(&development.goal),
             _ => &[],
         });
-        let units: Vec<_> = routines
-            .filter(|r| matches!(r.kind, RoutineKind::Metaprogram | RoutineKind::Claim))
-            .collect();
-        let metaprograms: Vec<_> =
-            units.iter().filter(|unit| unit.kind == RoutineKind::Metaprogram).collect();
+        let units: Vec<_> = routines.filter(|routine| !routine.kind.is_callable()).collect();
+        let metaprograms = items.iter().filter_map(|item| match item {
+            Declaration::Routines(group) => {
+                group.first().filter(|r| r.kind == RoutineKind::Metaprogram)
+            }
+            _ => None,
+        });
+        let metaprograms: Vec<_> = metaprograms.collect();
         if let [_, _, ..] = metaprograms[..]
             && let Some(unnamed) = metaprograms.iter().rfind(|metaprogram| metaprogram.is_unnamed)
         {

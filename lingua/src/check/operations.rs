@@ -73,7 +73,8 @@ impl Checker<'_> {
                     .fold(unknown, |so_far, next| self.agree(&so_far, next, "an earlier element"));
                 Shape::Collection(*kind, element).into()
             }
-            _ => unreachable!("{operation:?} is built with its operands in place"),
+            // Only a tree that was not parsed can come here.
+            _ => return self.malformed(),
         };
         (ExprKind::Apply(operation, operands.into_iter().map(|operand| operand.expr).collect()), ty)
     }

@@ -7,7 +7,7 @@ use crate::syntax::tree::{self, Declaration, ExprKind, Name};
 use crate::types::{Shape, Type};
 
 impl Checker<'_> {
-    pub(super) fn declarations(&mut self, declarations: &[Declaration]) {
+    pub(crate) fn declarations(&mut self, declarations: &[Declaration]) {
         for declaration in declarations {
             match declaration {
                 Declaration::Variables { names, ty, is_ghost } => {
@@ -24,6 +24,7 @@ impl Checker<'_> {
                         group.iter().map(|routine| self.signature(routine)).collect();
                     group.iter().zip(ids).for_each(|(routine, id)| self.definition(routine, id));
                 }
+                Declaration::Derivation(development) => self.derivation(development),
             }
         }
     }
@@ -34,7 +35,7 @@ impl Checker<'_> {
     }
 
     /// Declares a routine with what a call needs to know, so that it can call itself.
-    fn signature(&mut self, written: &tree::Routine) -> RoutineId {
+    pub(super) fn signature(&mut self, written: &tree::Routine) -> RoutineId {
         let mut variables = vec![];
         for (formals, role) in
             [(&written.values, Role::Input), (&written.references, Role::Reference)]
@@ -70,8 +71,9 @@ impl Checker<'_> {
             calls: vec![],
             cycle: None,
             has_loop: false,
+            derivation: None,
         });
-        if !matches!(written.kind, RoutineKind::Metaprogram | RoutineKind::Claim) {
+        if written.kind.is_callable() {
             self.declare(&written.name, Meaning::Routine(id));
         }
         id

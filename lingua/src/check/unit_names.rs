@@ -8,9 +8,9 @@ use crate::{FileId, Sources};
 /// Where names clash, the one nearest the user keeps it and the others are qualified.
 pub(super) fn make_unique(program: &mut Program, owners: &[Option<RoutineId>], sources: &Sources) {
     let mut ids: Vec<RoutineId> = program.ids().collect();
-    let is_callable = |kind| !matches!(kind, RoutineKind::Metaprogram | RoutineKind::Claim);
+
     ids.sort_by_key(|&id| {
-        (owners[id.0].is_some(), program[id].span.file, is_callable(program[id].kind))
+        (owners[id.0].is_some(), program[id].span.file, program[id].kind.is_callable())
     });
     let mut taken = FxHashSet::default();
     for id in ids {
@@ -25,8 +25,8 @@ pub(super) fn make_unique(program: &mut Program, owners: &[Option<RoutineId>], s
                 .to_string_lossy()
                 .into(),
         };
-        let is_foreign =
-            routine.span.file != FileId::ROOT && routine.kind == RoutineKind::Metaprogram;
+        let is_foreign = routine.span.file != FileId::ROOT
+            && matches!(routine.kind, RoutineKind::Metaprogram | RoutineKind::Derivation);
         let plain = Some(routine.name.clone()).filter(|_| !is_foreign);
         let qualified = format!("{qualifier}.{}", routine.name);
         let numbered = (2..).map(|number: usize| format!("{qualified}.{number}"));

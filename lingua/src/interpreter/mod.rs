@@ -86,6 +86,8 @@ pub enum InputError {
     WrongBody { name: String, ty: String },
     #[error("the input `{name}` is not of its type: storing it raises {error}")]
     Refused { name: String, error: ErrorKind },
+    #[error("`{name}` is a derivation: run the program that it constructs")]
+    Derivation { name: String },
 }
 
 /// Runs a unit on one input for each of its parameters. That of a `ref` parameter may be `None`.
@@ -97,6 +99,9 @@ pub fn run(
 ) -> Result<Run, InputError> {
     crate::with_deep_stack(|| {
         let routine = &program[unit];
+        if routine.derivation.is_some() {
+            return Err(InputError::Derivation { name: routine.name.clone() });
+        }
         let mut machine = Machine::new(program, unit, options);
         for (index, formal) in routine.parameters().iter().enumerate() {
             let datum = machine.accept_input(formal, inputs.get(index).and_then(Option::as_ref))?;
@@ -172,7 +177,7 @@ impl<'p> Machine<'p> {
     ) -> Result<Datum, InputError> {
         let name = formal.name.clone();
         let Some(value) = input else {
-            return if formal.role.is_reference() {
+            return if formal.role != Role::Input {
                 Ok(Datum::Unset)
             } else {
                 Err(InputError::Missing { name })

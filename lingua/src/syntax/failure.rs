@@ -161,6 +161,11 @@ impl Stop<'_> {
             "[" if wants("an expression") => "write `array [ … ]` or `list [ … ]`",
             "fi" if self.expects("else") => "an `if` that yields a value needs an `else`",
             "let" if wants("an instruction") => "declarations come before all instructions",
+            "do" if self.expects("decreases") => "a loop in a derivation needs its `decreases`",
+            "step" | "endderivation" if self.expects("post") => {
+                "a derivation states its `post` here"
+            }
+            "if-error" if self.is_in_derivation() => "in a derivation, write `{ … } if-error … fi`",
             "import" => "imports stand at the top of the file",
             "return" => "only a `fun` has a `return`, once, after its instructions",
             "post" | "od" | "fi" | "else" | "endproc" | ""
@@ -177,6 +182,10 @@ impl Stop<'_> {
             _ => return None,
         };
         Some(advice.to_owned())
+    }
+
+    fn is_in_derivation(&self) -> bool {
+        self.nesting.open.first().is_some_and(|open| open.closer == "endderivation")
     }
 
     fn routine(&self) -> Option<Range<usize>> {
@@ -221,6 +230,9 @@ fn describe(rule: Rule) -> Option<String> {
         Rule::word => "a word in apostrophes",
         Rule::expression | Rule::condition | Rule::primary => "an expression",
         Rule::instruction | Rule::block | Rule::program | Rule::metaprogram => "an instruction",
+        Rule::construction | Rule::part => "an instruction",
+        Rule::transformation => "a transformation",
+        Rule::place => "`before`, `after` or `throughout`",
         Rule::type_expression | Rule::type_atom => "a type",
         Rule::relation => "a relation such as `stronger-than`",
         Rule::p_semicolon => "`;`",
@@ -249,6 +261,7 @@ fn describe(rule: Rule) -> Option<String> {
         | Rule::k_lemma
         | Rule::k_mulproc
         | Rule::k_claim
+        | Rule::k_derivation
         | Rule::k_import
         | Rule::k_limit
         | Rule::k_metaprogram

@@ -39,7 +39,7 @@ impl Vocabulary {
         imported.hyphenated.iter().chain(&imported.plain).for_each(|name| self.add(name));
     }
 
-    fn add(&mut self, name: &str) {
+    pub fn add(&mut self, name: &str) {
         let pieces = name.split('-').count();
         self.most_pieces = self.most_pieces.max(pieces);
         let set = if pieces > 1 { &mut self.hyphenated } else { &mut self.plain };
@@ -116,7 +116,15 @@ fn declared_names<'a>(tokens: &[Token<'a>]) -> Vec<&'a str> {
             ("let" | "forall" | "exists" | "∀" | "∃", _) => declared.extend(names),
             ("set" | "set-type" | "set-body", "as")
             | ("proc" | "fun" | "def" | "lemma" | "claim", "(")
-            | ("metaprogram" | "add-attr" | "record", _) => declared.push(names[0]),
+            | ("register", "be" | "for")
+            | ("metaprogram" | "derivation" | "add-attr" | "record", _) => declared.push(names[0]),
+            ("to", _) if index >= 3 && before(tokens, index - 2) == "rename" => {
+                declared.push(names[0])
+            }
+            ("step", "pre" | ":") => {
+                context.open_routines += 1;
+                declared.push(names[0]);
+            }
             ("at", "by") if context.in_record_expansion => declared.push(names[0]),
             ("(", "as") if before(tokens, index - 1) == "return" => {}
             ("(" | "," | "val" | "ref" | "record-type", "as") => declared.extend(names),
@@ -156,12 +164,12 @@ impl Context<'_> {
             "proc" | "fun" | "def" | "lemma" if before(tokens, index) != "end" => {
                 self.open_routines += 1;
             }
-            "proc" | "fun" | "endproc" | "endfun" | "enddef" | "endlemma" => {
+            "proc" | "fun" | "endproc" | "endfun" | "enddef" | "endlemma" | "endstep" => {
                 self.open_routines = self.open_routines.saturating_sub(1);
             }
             "(" | "array-type" | "list-type" if self.in_inputs => self.open_brackets += 1,
             ")" | "ee" => self.open_brackets = self.open_brackets.saturating_sub(1),
-            "metaprogram" => self.inputs.clear(),
+            "metaprogram" | "endderivation" => self.inputs.clear(),
             "pre" => (self.in_inputs, self.open_brackets) = (self.open_routines == 0, 0),
             ":" if self.open_brackets == 0 => self.in_inputs = false,
             "expand-record-type" => self.in_record_expansion = true,

@@ -1,22 +1,31 @@
-//! From text to the syntax tree.
+//! From text to the syntax tree, and back.
 //!
 //! A scan finds stray characters and decides which hyphens are subtractions. `pest` then parses
 //! the text by `lingua.pest`, and a failed parse is explained from the tokens and their nesting.
 
+mod derivations;
+mod development;
 mod expressions;
 mod failure;
 mod hyphens;
+mod lone;
 mod nesting;
 mod node;
+mod print;
+mod print_expressions;
 mod programs;
 mod tokens;
-pub(crate) mod tree;
+mod traversal;
+pub mod tree;
 mod words;
 
 use pest::Parser as _;
 
 pub(crate) use hyphens::Vocabulary;
-pub(crate) use tokens::{ends_in_comment, scan};
+pub use lone::Parse;
+pub use print::{on_lines, on_one_line};
+pub(crate) use tokens::{ends_in_comment, names_in, scan};
+pub use traversal::{changed_by, instructions};
 pub use words::normalise_name;
 pub(crate) use words::{BUILT_IN_FUNCTIONS, BUILT_IN_TYPES};
 
@@ -50,9 +59,8 @@ pub(crate) fn parse(
         return None;
     }
     let mut marked = vocabulary.mark_subtractions(&scanned);
-    if let Some(span) = nesting::too_deep(&scan(&marked, file).tokens) {
-        let message = format!("this is nested more than {} levels deep", nesting::MAX_DEPTH);
-        diagnostics.push(Diagnostic::syntax(span, message));
+    if let Some(error) = nesting::too_deep(&scan(&marked, file).tokens) {
+        diagnostics.push(error);
         return None;
     }
     for failures in 0..MAX_FAILURES {

@@ -1,10 +1,11 @@
 //! Pairs the tokens that open a construct with those that close it.
 
 use super::tokens::Token;
-use crate::Span;
+use super::words::is_reserved;
+use crate::Diagnostic;
 
 /// The deepest nesting of brackets and blocks that is parsed.
-pub(super) const MAX_DEPTH: usize = 1_000;
+const MAX_DEPTH: usize = 1_000;
 
 /// A construct that has been opened.
 #[derive(Clone, Copy)]
@@ -45,6 +46,7 @@ pub(super) fn closing_word<'a>(tokens: &[Token<'a>], index: usize) -> &'a str {
 fn closer(tokens: &[Token<'_>], index: usize) -> Option<&'static str> {
     let text = |at: Option<usize>| at.and_then(|at| tokens.get(at)).map_or("", |token| token.text);
     let (previous, next) = (text(index.checked_sub(1)), text(Some(index + 1)));
+    let is_named = next.starts_with(char::is_alphabetic) && !is_reserved(next);
     Some(match tokens[index].text {
         "(" => ")",
         "[" => "]",
@@ -59,6 +61,8 @@ fn closer(tokens: &[Token<'_>], index: usize) -> Option<&'static str> {
         "def" => "enddef",
         "lemma" => "endlemma",
         "claim" => "endclaim",
+        "derivation" if is_named => "endderivation",
+        "step" if is_named && matches!(text(Some(index + 2)), "pre" | ":") => "endstep",
         "mulproc" => "endmulproc",
         "begin" if next == "multiproc" => "endmulproc",
         "begin-program" => "end-program",
@@ -81,12 +85,13 @@ fn closer(tokens: &[Token<'_>], index: usize) -> Option<&'static str> {
     })
 }
 
-/// The first token that lies deeper than [`MAX_DEPTH`].
-pub(super) fn too_deep(tokens: &[Token<'_>]) -> Option<Span> {
+/// The error at the first token that lies deeper than [`MAX_DEPTH`].
+pub(super) fn too_deep(tokens: &[Token<'_>]) -> Option<Diagnostic> {
     let mut nesting = Nesting::default();
     let index = (0..tokens.len()).find(|&index| {
         nesting.advance(tokens, index);
         nesting.open.len() > MAX_DEPTH
     })?;
-    Some(tokens[index].span)
+    let message = format!("this is nested more than {MAX_DEPTH} levels deep");
+    Some(Diagnostic::syntax(tokens[index].span, message))
 }

@@ -23,7 +23,7 @@ impl Builder<'_> {
     }
 
     /// Nothing for a node that declares nothing.
-    fn declaration(&mut self, node: &Node<'_>) -> Option<Declaration> {
+    pub fn declaration(&mut self, node: &Node<'_>) -> Option<Declaration> {
         Some(match node.rule() {
             Rule::variables => Declaration::Variables {
                 names: node.names(),
@@ -39,6 +39,7 @@ impl Builder<'_> {
                 }
                 Declaration::Type(node.child(Rule::name).name(), self.type_in(node))
             }
+            Rule::derivation => Declaration::Derivation(self.development(node).into()),
             Rule::mulproc => {
                 Declaration::Routines(node.parts().filter_map(|part| self.routine(&part)).collect())
             }
@@ -46,7 +47,7 @@ impl Builder<'_> {
         })
     }
 
-    fn routine(&mut self, node: &Node<'_>) -> Option<Routine> {
+    pub fn routine(&mut self, node: &Node<'_>) -> Option<Routine> {
         let kind = match node.rule() {
             Rule::metaprogram => RoutineKind::Metaprogram,
             Rule::proc => RoutineKind::Proc,
@@ -61,28 +62,11 @@ impl Builder<'_> {
         while let Some(inner) = start.parts().next() {
             start = inner;
         }
-        let references = node.optional(Rule::reference_formals);
-        let mut routine = Routine {
-            kind,
-            is_unnamed: name.is_none(),
-            name: name.unwrap_or(Name { text: "main".into(), span: start.span() }),
-            values: self.typed_names(node),
-            references: references.map(|formals| self.typed_names(&formals)).unwrap_or_default(),
-            pre: self
-                .clauses(node, if kind == RoutineKind::Claim { Rule::whenever } else { Rule::pre }),
-            decreases: self.decreases(node),
-            declarations: vec![],
-            body: vec![],
-            result: None,
-            post: self.clauses(node, Rule::post),
-            claim: None,
-        };
+        let is_unnamed = name.is_none();
+        let name = name.unwrap_or(Name::new("main", start.span()));
+        let mut routine = self.outline(node, Routine { is_unnamed, ..Routine::new(kind, name) });
         if let Some(program) = node.optional(Rule::program) {
             self.program(&program, &mut routine);
-        }
-        if let Some(result) = node.optional(Rule::result) {
-            let value = self.expression(&result.child(Rule::expression));
-            routine.result = Some((value, Some(self.type_in(&result))));
         }
         let mut conditions = node.all(Rule::condition);
         if let Some(first) = conditions.next().map(|condition| self.expression(&condition)) {
@@ -97,6 +81,23 @@ impl Builder<'_> {
         Some(routine)
     }
 
+    /// Fills in the parameters, the contract and the `return`.
+    pub fn outline(&mut self, node: &Node<'_>, mut routine: Routine) -> Routine {
+        routine.values = self.typed_names(node);
+        if let Some(formals) = node.optional(Rule::reference_formals) {
+            routine.references = self.typed_names(&formals);
+        }
+        let is_claim = routine.kind == RoutineKind::Claim;
+        routine.pre = self.clauses(node, if is_claim { Rule::whenever } else { Rule::pre });
+        routine.decreases = self.decreases(node);
+        routine.post = self.clauses(node, Rule::post);
+        if let Some(result) = node.optional(Rule::result) {
+            let value = self.expression(&result.child(Rule::expression));
+            routine.result = Some((value, Some(self.type_in(&result))));
+        }
+        routine
+    }
+
     fn program(&mut self, node: &Node<'_>, routine: &mut Routine) {
         if let Some(inner) = node.optional(Rule::program) {
             return self.program(&inner, routine);
@@ -107,7 +108,7 @@ impl Builder<'_> {
     }
 
     /// A `;` may be left out only after a closing keyword.
-    fn require_semicolons(&mut self, sequence: &Node<'_>) {
+    pub fn require_semicolons(&mut self, sequence: &Node<'_>) {
         for (item, next) in sequence.parts().zip(sequence.parts().skip(1)) {
             if item.rule() == Rule::p_semicolon || next.rule() == Rule::p_semicolon {
                 continue;
@@ -126,11 +127,11 @@ impl Builder<'_> {
         }
     }
 
-    fn clauses(&mut self, node: &Node<'_>, rule: Rule) -> Vec<Expr> {
+    pub fn clauses(&mut self, node: &Node<'_>, rule: Rule) -> Vec<Expr> {
         node.all(rule).map(|clause| self.expression(&clause.child(Rule::condition))).collect()
     }
 
-    fn decreases(&mut self, node: &Node<'_>) -> Vec<Expr> {
+    pub fn decreases(&mut self, node: &Node<'_>) -> Vec<Expr> {
         node.optional(Rule::decreases).map(|clause| self.expressions(&clause)).unwrap_or_default()
     }
 
@@ -139,7 +140,7 @@ impl Builder<'_> {
     }
 
     /// The first type among the node's parts.
-    fn type_in(&mut self, node: &Node<'_>) -> Type {
+    pub fn type_in(&mut self, node: &Node<'_>) -> Type {
         self.type_expression(&node.child(Rule::type_expression))
     }
 
@@ -178,12 +179,10 @@ impl Builder<'_> {
     pub fn block(&mut self, node: &Node<'_>) -> Vec<Instruction> {
         self.require_semicolons(node);
         let instructions = node.all(Rule::instruction);
-        instructions
-            .map(|part| Instruction { kind: self.instruction(&part), span: part.span() })
-            .collect()
+        instructions.map(|part| self.instruction(&part).at(part.span())).collect()
     }
 
-    fn instruction(&mut self, instruction: &Node<'_>) -> InstructionKind {
+    pub fn instruction(&mut self, instruction: &Node<'_>) -> InstructionKind {
         let node = instruction.first();
         let mut blocks =
             node.all(Rule::block).map(|block| self.block(&block)).collect::<Vec<_>>().into_iter();
@@ -202,7 +201,6 @@ impl Builder<'_> {
                 InstructionKind::IfError(expression(self), block())
             }
             Rule::while_loop => InstructionKind::While {
-                keyword: node.first().span(),
                 guard: expression(self),
                 invariants: self.clauses(&node, Rule::invariant),
                 decreases: self.decreases(&node),
@@ -220,7 +218,7 @@ impl Builder<'_> {
             Rule::use_lemma => {
                 InstructionKind::Use(name(), self.expressions(&node.child(Rule::arguments)))
             }
-            Rule::assertion => {
+            Rule::assertion | Rule::stated => {
                 let condition = self.expression(&node.child(Rule::condition));
                 if node.has(Rule::block) {
                     InstructionKind::Zone(condition, block())

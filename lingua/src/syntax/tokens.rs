@@ -137,6 +137,12 @@ pub(crate) fn ends_in_comment(line: &str) -> bool {
     line[spans.map(|span| span.range().end).max().unwrap_or(0)..].contains('#')
 }
 
+/// The names and keywords in a printed text, where no hyphen is a subtraction.
+pub(crate) fn names_in(text: &str) -> impl Iterator<Item = &str> {
+    let tokens = scan(text, FileId::ROOT).tokens.into_iter();
+    tokens.filter(|token| token.kind == Kind::Name).map(|token| token.text)
+}
+
 fn foreign(rest: &str) -> Option<(&'static str, &'static str)> {
     let found = FOREIGN.iter().find(|(spelling, _)| rest.starts_with(spelling));
     found.copied().filter(|_| !rest.starts_with("!="))

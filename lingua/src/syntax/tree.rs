@@ -1,5 +1,14 @@
 //! The syntax tree: what was written, with names not yet resolved.
+//!
+//! Trees are equal when they read the same, wherever they were written. They print as Lingua.
 
+#![allow(missing_docs)]
+
+use std::sync::Arc;
+
+pub use super::development::{
+    Construction, ConstructionKind, Development, Position, Step, Transformation, TransformationKind,
+};
 use crate::program::{Arithmetic, Comparison, Connective, Operation, Relation, RoutineKind};
 use crate::types::Collection;
 use crate::{Number, Span};
@@ -11,12 +20,13 @@ pub struct Name {
 }
 
 #[derive(Debug, Default)]
-pub struct File {
+pub(crate) struct File {
     pub limits: Vec<(Number, Span)>,
     pub items: Vec<Declaration>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Declaration {
     Variables {
         names: Vec<Name>,
@@ -26,9 +36,11 @@ pub enum Declaration {
     Type(Name, Type),
     /// One routine, metaprogram or claim, or the routines of a `mulproc`.
     Routines(Vec<Routine>),
+    Derivation(Arc<Development>),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Routine {
     pub kind: RoutineKind,
     pub name: Name,
@@ -46,7 +58,8 @@ pub struct Routine {
     pub claim: Option<(Expr, Relation, Expr)>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Type {
     Named(Name),
     Collection(Collection, Box<Type>),
@@ -60,20 +73,17 @@ pub enum Type {
 pub struct Instruction {
     pub kind: InstructionKind,
     pub span: Span,
+    /// The uses of a derivation's steps that it came from, innermost first. They have no meaning.
+    pub steps: Vec<Name>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum InstructionKind {
     Skip,
     Assign(Name, Vec<Selector>, Expr),
     If(Expr, Vec<Instruction>, Vec<Instruction>),
-    While {
-        keyword: Span,
-        guard: Expr,
-        invariants: Vec<Expr>,
-        decreases: Vec<Expr>,
-        body: Vec<Instruction>,
-    },
+    While { guard: Expr, invariants: Vec<Expr>, decreases: Vec<Expr>, body: Vec<Instruction> },
     IfError(Expr, Vec<Instruction>),
     Yoke(Name, Expr),
     Call(Name, Vec<Expr>, Vec<Name>),
@@ -97,7 +107,8 @@ pub struct Expr {
     pub span: Span,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum ExprKind {
     Boolean(bool),
     Number(Number),
@@ -132,9 +143,117 @@ pub enum ExprKind {
     After(Vec<Instruction>, Box<Expr>),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Domain {
     Range(Expr, Expr),
     Elements(Expr),
     Type(Type),
+}
+
+impl Name {
+    pub fn new(text: impl Into<String>, span: Span) -> Name {
+        Name { text: text.into(), span }
+    }
+}
+
+impl Routine {
+    /// A routine with no parameter, condition or instruction.
+    pub fn new(kind: RoutineKind, name: Name) -> Routine {
+        Routine {
+            kind,
+            name,
+            is_unnamed: false,
+            values: vec![],
+            references: vec![],
+            pre: vec![],
+            decreases: vec![],
+            declarations: vec![],
+            body: vec![],
+            result: None,
+            post: vec![],
+            claim: None,
+        }
+    }
+}
+
+impl InstructionKind {
+    pub fn at(self, span: Span) -> Instruction {
+        Instruction { kind: self, span, steps: vec![] }
+    }
+}
+
+impl ExprKind {
+    pub fn at(self, span: Span) -> Expr {
+        Expr { kind: self, span }
+    }
+}
+
+impl Expr {
+    pub fn variable(name: &Name) -> Expr {
+        ExprKind::Name(name.clone()).at(name.span)
+    }
+
+    /// A call of a built-in function, such as `old` or `defined`, on this expression.
+    pub fn within(self, function: &str) -> Expr {
+        let span = self.span;
+        ExprKind::Call(Name::new(function, span), vec![self]).at(span)
+    }
+
+    /// The argument, if this is such a call.
+    pub fn argument_of(&self, function: &str) -> Option<&Expr> {
+        match &self.kind {
+            ExprKind::Call(name, arguments) if name.text == function => arguments.first(),
+            _ => None,
+        }
+    }
+
+    pub fn negated(self) -> Expr {
+        let span = self.span;
+        ExprKind::Not(self.into()).at(span)
+    }
+
+    pub fn joined(self, connective: Connective, right: Expr) -> Expr {
+        let span = right.span;
+        ExprKind::Connective(connective, self.into(), right.into()).at(span)
+    }
+
+    pub fn compared(self, comparison: Comparison, right: Expr) -> Expr {
+        let span = right.span;
+        ExprKind::Compare(self.into(), vec![(comparison, right)]).at(span)
+    }
+
+    /// The conjuncts joined by `and`, or `true`.
+    pub fn all(conjuncts: impl IntoIterator<Item = Expr>) -> Expr {
+        let joined = conjuncts.into_iter().reduce(|all, next| all.joined(Connective::And, next));
+        joined.unwrap_or(ExprKind::Boolean(true).at(Span::START))
+    }
+}
+
+impl PartialEq for Name {
+    fn eq(&self, other: &Name) -> bool {
+        self.text == other.text
+    }
+}
+
+impl PartialEq for Expr {
+    fn eq(&self, other: &Expr) -> bool {
+        self.kind == other.kind
+    }
+}
+
+impl PartialEq for Instruction {
+    fn eq(&self, other: &Instruction) -> bool {
+        self.kind == other.kind
+    }
+}
+
+impl PartialEq for Selector {
+    fn eq(&self, other: &Selector) -> bool {
+        match (self, other) {
+            (Selector::Index(own, _), Selector::Index(other, _)) => own == other,
+            (Selector::Attribute(own), Selector::Attribute(other)) => own == other,
+            _ => false,
+        }
+    }
 }
