@@ -34,7 +34,11 @@ pub fn from_json(json: &Json, ty: &Type, place: &str) -> Result<Value, String> {
         let found: String = json.to_string().chars().take(60).collect();
         format!("`{place}` must be of the type {ty}, but is {found}")
     };
-    let number = |text: &str| Number::parse(text.trim()).map(Value::Number).ok_or_else(mismatch);
+    let number = |text: &str| match (Number::parse(text.trim()), json) {
+        (Some(number), _) => Ok(Value::Number(number)),
+        (None, Json::Number(_)) => Err(format!("the exponent of `{place}` is beyond 1000000")),
+        (None, _) => Err(mismatch()),
+    };
     match (json, ty.shape()) {
         (Json::Bool(truth), Shape::Boolean) => Ok(Value::Boolean(*truth)),
         (Json::Number(written), Shape::Number | Shape::Integer) => number(written.as_str()),

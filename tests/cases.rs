@@ -111,6 +111,24 @@ fn check_case(folder: &Path, file: &str, text: &str) {
         assert!(human().contains(phrase), "expected \"{phrase}\" in\n{}", human());
     }
     headers(text, "# run").for_each(|line| check_run(folder, file, line));
+    let is_derivation = |unit: &Json| unit["kind"] == "derivation";
+    if output.code == 0 && items(&report["files"][0], "units").any(is_derivation) {
+        check_derived(folder, file, text);
+    }
+}
+
+/// What `derive` prints must hold the `# derives:` lines, verify on its own, and run in the same way.
+fn check_derived(folder: &Path, file: &str, text: &str) {
+    let derived = call(folder, &["derive", file], "");
+    assert_eq!((derived.code, &*derived.stderr), (0, ""));
+    let on_one_line = derived.stdout.split_whitespace().collect::<Vec<_>>().join(" ");
+    for phrase in headers(text, "# derives: ") {
+        assert!(on_one_line.contains(phrase), "expected \"{phrase}\" in\n{}", derived.stdout);
+    }
+    let project = Project::single(&derived.stdout);
+    let verified = project.call("a.mlng --no-infer --no-cache");
+    assert_eq!(verified.code, 0, "{}{}", derived.stdout, verified.stdout);
+    headers(text, "# run").for_each(|line| check_run(project.0.path(), "a.mlng", line));
 }
 
 fn run(folder: &Path, file: &str, unit: &str, inputs: &str) -> Output {

@@ -1,9 +1,10 @@
 //! Terms, and the arena that makes each of them unique.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -101,12 +102,32 @@ pub struct Terms<'t> {
     /// Each term by what it was asked for as. Some requests simplify to a term of another shape.
     table: RefCell<FxHashMap<Key<'t>, Term<'t>>>,
     names: RefCell<Vec<Rc<str>>>,
+    /// How much more may be built inside [`Terms::within_budget`].
+    budget: Cell<Option<usize>>,
 }
+
+/// What leaves the work when its budget is spent.
+struct Spent;
 
 impl<'t> Terms<'t> {
     /// How many terms there are.
     pub fn count(&self) -> usize {
         self.arena.len()
+    }
+
+    /// Does the work, unless it asks for terms with more than so many parts in all.
+    ///
+    /// One read from a much-joined sequence can take exponentially many terms, so no caller could
+    /// keep count between its requests. The work is abandoned by unwinding, which leaves the terms intact.
+    pub fn within_budget<T>(&self, parts: usize, work: impl FnOnce() -> T) -> Option<T> {
+        let outer = self.budget.replace(Some(parts));
+        let outcome = catch_unwind(AssertUnwindSafe(work));
+        self.budget.set(outer);
+        match outcome {
+            Ok(result) => Some(result),
+            Err(cause) if cause.is::<Spent>() => None,
+            Err(panic) => resume_unwind(panic),
+        }
     }
 
     /// A new symbol. Its name is only for people.
@@ -149,6 +170,11 @@ impl<'t> Terms<'t> {
         sort: Sort,
         simplify: impl FnOnce() -> Option<Term<'t>>,
     ) -> Term<'t> {
+        if let Some(left) = self.budget.get() {
+            let left =
+                left.checked_sub(1 + args.len()).unwrap_or_else(|| resume_unwind(Box::new(Spent)));
+            self.budget.set(Some(left));
+        }
         let key: Key<'t> = (op, args.into(), sort);
         if let Some(&known) = self.table.borrow().get(&key) {
             return known;

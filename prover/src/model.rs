@@ -51,7 +51,7 @@ impl Prover {
             Smallness::Lengths(most) => Depth::Exhaustive(most),
             Smallness::Any => Depth::Shallow,
         };
-        let mut saturated = saturate(problem, depth);
+        let mut saturated = saturate(problem, depth)?;
         for term in watched {
             term.walk(|part| {
                 saturated

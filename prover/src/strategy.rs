@@ -120,7 +120,10 @@ impl Prover {
         // Ground formulas found satisfiable, which no other tactic need look at again.
         let mut satisfiable: Vec<Vec<Term<'_>>> = vec![];
         for &(_, depth, tactic, share) in ATTEMPTS.iter().filter(|attempt| attempt.0 == effort) {
-            let saturated = saturate(problem, depth);
+            let Some(saturated) = saturate(problem, depth).filter(|_| Instant::now() < deadline)
+            else {
+                return Answer::GaveUp(OUT_OF_BUDGET.into());
+            };
             if !tactic.suits(&saturated)
                 || !tactic.keeps_quantifiers() && satisfiable.contains(&saturated.formulas)
             {
@@ -132,9 +135,7 @@ impl Prover {
                     "it cannot order words that hold characters from U+30000 on".into(),
                 );
             }
-            let Some(time_left) = deadline.checked_duration_since(Instant::now()) else {
-                return Answer::GaveUp(OUT_OF_BUDGET.into());
-            };
+            let time_left = deadline.saturating_duration_since(Instant::now());
             let (budget, time) = (self.budget(share), self.time(share).min(time_left));
             let query = script.take_commands() + &self.check_command(tactic, budget, time);
             let scope = if budget > SMALL_BUDGET { Scope::Fresh } else { Scope::Shared };

@@ -74,10 +74,16 @@ impl Message {
     /// In a derivation the finding is about a rule, and what failed is a detail of that.
     fn move_to(&mut self, step: &Step, obligation: &ObligationReport) {
         let detail = std::mem::replace(&mut self.title, wording::step_title(step, obligation));
-        let Some((_, side_condition)) = &step.side_condition else { return };
+        let Some((purpose, side_condition)) = &step.side_condition else { return };
         let (place, label) = self.labels.remove(0);
         let is_condition = matches!(obligation.site.check, Check::Postcondition);
+        let is_added = place.is_marked()
+            && !matches!(obligation.site.check, Check::Store | Check::LoopVariant);
         let label = match label {
+            _ if is_added && obligation.site.check == Check::InvariantKept => {
+                "after a turn of the loop".into()
+            }
+            _ if is_added => "here".into(),
             Some(label) if is_condition => label.replace("this", "what is needed for this"),
             None if is_condition => "what is needed for this is not proved".into(),
             Some(label) => format!("{detail}: {label}"),
@@ -88,7 +94,13 @@ impl Message {
         if self.labels.get(1).is_some_and(|(span, _)| span.range() == step.span.range()) {
             self.labels.remove(0);
         }
-        self.notes.insert(0, ("side condition", side_condition.clone()));
+        self.notes.splice(
+            0..0,
+            [
+                ("it requires", format!("that {purpose}")),
+                ("side condition", side_condition.clone()),
+            ],
+        );
         self.notes
             .iter_mut()
             .filter(|(name, _)| *name == "input")

@@ -152,9 +152,10 @@ pub fn reason(
             Some("give each routine on the cycle a `decreases` that gets smaller at each call"),
         ),
         Reason::TooLarge => (
-            "following the bodies of the routines called here would make the formulas too large"
-                .into(),
-            Some("give those routines a `pre` or `post`, so that each is proved once"),
+            "the formulas would be too large".into(),
+            Some(
+                "move parts of it into routines with a `pre` or `post`, so that each is proved once",
+            ),
         ),
         Reason::Hole(hole) => {
             let parts = self::hole(hole).into_iter().map(|(name, text)| format!("{name}: {text}"));
@@ -172,17 +173,12 @@ pub fn reason(
 /// What a finding in a derivation is about.
 pub fn step_title(step: &Step, obligation: &ObligationReport) -> String {
     let place = step.name.as_ref().map_or(String::new(), |name| format!(" in the step `{name}`"));
-    let opening = format!("the rule of {}{place}", step.rule);
     match (&obligation.verdict, &step.side_condition) {
         (Verdict::Unproved(Reason::Hole(_)), _) => format!("the hole{place} is still to be filled"),
-        (Verdict::Refuted(_), Some((purpose, _))) => {
-            format!("{opening} needs that {purpose}, which is false")
+        (Verdict::Unproved(_), Some(_)) => {
+            format!("cannot prove that the rule of {} applies{place}", step.rule)
         }
-        (Verdict::Unproved(_), Some((purpose, _))) => {
-            format!("{opening} needs that {purpose}, which is not proved")
-        }
-        (_, Some((purpose, _))) => format!("{opening} needs that {purpose}"),
-        (_, None) => format!("{opening} does not apply"),
+        _ => format!("the rule of {} does not apply{place}", step.rule),
     }
 }
 

@@ -1,10 +1,12 @@
 //! Campaigns that test whether "verified" can be believed. `docs/testing.md` describes them.
 
+mod construction;
 mod corpus;
 mod differential;
 mod generate;
 mod inputs;
 mod mutation;
+mod printing;
 mod stability;
 
 use std::process::ExitCode;
@@ -42,6 +44,17 @@ enum Campaign {
     },
     /// Verify the examples under five seeds, renamed and reordered
     Stability,
+    /// Build programs by the rules from random premises, and run them
+    Construction {
+        /// How many seeds, each good for 40 rules
+        #[arg(long)]
+        seeds: u64,
+    },
+    /// Print the verified programs and so many random ones, and parse them again
+    Printing {
+        #[arg(long)]
+        programs: u64,
+    },
 }
 
 fn main() -> ExitCode {
@@ -54,6 +67,8 @@ fn main() -> ExitCode {
             true
         }
         Campaign::Mutation { every } => mutation::run(every, jobs),
+        Campaign::Construction { seeds } => construction::run(0..seeds, jobs),
+        Campaign::Printing { programs } => printing::run(programs),
         Campaign::Stability => stability::run(jobs),
     };
     if has_passed { ExitCode::SUCCESS } else { ExitCode::FAILURE }

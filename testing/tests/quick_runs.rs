@@ -27,3 +27,13 @@ fn mutants_that_fail_are_refuted() {
 fn the_examples_verify_under_other_seeds_names_and_orders() {
     campaign(&["stability"]);
 }
+
+#[test]
+fn no_program_that_the_rules_build_fails() {
+    campaign(&["construction", "--seeds", "40"]);
+}
+
+#[test]
+fn what_is_printed_parses_to_the_same_tree() {
+    campaign(&["printing", "--programs", "300"]);
+}

@@ -78,8 +78,14 @@ impl<'p> Generator<'p> {
         unit: RoutineId,
         method: Method,
     ) -> Conditions<'t> {
+        /// The parts of terms that a unit may ask for.
+        const MAX_PARTS: usize = 12_000_000;
+        let executor = || executor::Executor::new(self, terms, unit, method);
+        let budget = if matches!(method, Method::Unrolled(_)) { MAX_PARTS / 6 } else { MAX_PARTS };
         lingua_language::with_deep_stack(|| {
-            executor::Executor::new(self, terms, unit, method).run_unit()
+            terms
+                .within_budget(budget, || executor().run_unit())
+                .unwrap_or_else(|| executor().give_up())
         })
     }
 }

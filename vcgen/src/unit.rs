@@ -4,19 +4,29 @@ use lingua_language::program::{Claim, Relation, Role};
 use lingua_language::{Check, ErrorKind, Site};
 
 use crate::executor::Executor;
-use crate::{Conditions, Method};
+use crate::{Conditions, Limitation, Method, Point, Reading};
 
 impl<'t, 'p> Executor<'t, 'p> {
+    /// One obligation that cannot be proved, for a unit whose formulas are too large to build.
+    pub fn give_up(mut self) -> Conditions<'t> {
+        let arguments = self.arbitrary_arguments(self.unit);
+        self.frame = self.frame_for(self.unit, arguments.clone());
+        let (start, site) = (self.point(), Site::operation(self.program[self.unit].span));
+        self.demand(
+            self.terms.bool(false),
+            ErrorKind::OutOfResources,
+            site,
+            Some(Limitation::TooLarge),
+        );
+        self.fuel = 0;
+        self.finish(&arguments, start)
+    }
+
     pub fn run_unit(mut self) -> Conditions<'t> {
         let routine = &self.program[self.unit];
         assert!(routine.derivation.is_none(), "only the rules can prove a derivation");
         let arguments = self.arbitrary_arguments(self.unit);
-        let inputs = arguments
-            .iter()
-            .map(|reading| {
-                Some(reading.value).filter(|_| reading.is_initialised.as_bool() != Some(false))
-            })
-            .collect();
+
         self.frame = self.frame_for(self.unit, arguments.clone());
         for (formal, &reading) in routine.parameters().iter().zip(&arguments) {
             let fact = self.type_fact(formal, reading);
@@ -41,6 +51,14 @@ impl<'t, 'p> Executor<'t, 'p> {
         }
         assert!(self.escapes.is_empty(), "every error is handled or has become an obligation");
 
+        self.finish(&arguments, start)
+    }
+
+    fn finish(mut self, arguments: &[Reading<'t>], start: Point<'t>) -> Conditions<'t> {
+        let may_have_value =
+            |reading: &Reading<'t>| reading.is_initialised.as_bool() != Some(false);
+        let inputs =
+            arguments.iter().map(|each| may_have_value(each).then_some(each.value)).collect();
         let (end, variables) = (self.point(), self.frame.readings.clone());
         let definitions = self.definitions();
         let Executor { obligations, probes, cuts, facts, fuel, .. } = self;

@@ -1,17 +1,17 @@
 //! Checks a derivation, and looks for a state that breaks each side condition which was not proved.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use lingua_language::program::{Program, Role, RoutineId, Slot, changed_variables, walk_block};
-use lingua_language::{ErrorKind, Site};
+use lingua_language::program::{Program, RoutineId};
+use lingua_language::{ErrorKind, Site, interpreter};
 use lingua_prover::{Answer, Effort};
 use lingua_rules::derivation::{self, Outcome, Place, Seams};
 use lingua_rules::{Attempt, Cause, Finding, Theory};
 use lingua_vcgen::Generator;
 
+use crate::replay::{Inputs, STEPS_FOR_A_MODEL, trial_options};
 use crate::unit::{self, Unit};
-use crate::{ObligationReport, Options, Reason, Step, UnitReport, Verdict};
+use crate::{Counterexample, ObligationReport, Options, Reason, Step, UnitReport, Verdict};
 
 /// What became of a derivation.
 #[derive(Debug)]
@@ -132,31 +132,29 @@ fn investigate(attempt: Attempt, step: Step, options: &Options) -> Vec<Obligatio
         }
         unit.reports()
     });
-    let (used, program) =
-        (variables_used(&attempt.program, attempt.unit), Arc::new(attempt.program));
+    let program = Arc::new(attempt.program);
     reports.retain(|report| !matches!(report.verdict, Verdict::Proved));
     for report in &mut reports {
         report.step = Some(Step { program: Some(program.clone()), ..step.clone() });
         if let Verdict::Refuted(example) = &mut report.verdict {
-            // The scope's other local variables have nothing to do with it.
-            let inputs =
-                example.inputs.iter_mut().zip(program[attempt.unit].parameters()).enumerate();
-            for (_, ((_, value), _)) in inputs.filter(|(at, (_, formal))| {
-                formal.role != Role::Input && !used.contains(&Slot(*at))
-            }) {
-                *value = None;
-            }
+            forget_the_irrelevant(example, &program, attempt.unit);
         }
     }
     reports
 }
 
-fn variables_used(program: &Program, unit: RoutineId) -> BTreeSet<Slot> {
-    let routine = &program[unit];
-    let mut used = changed_variables(&routine.body);
-    used.extend(routine.pre.iter().chain(&routine.post).flat_map(|each| each.variables()));
-    walk_block(&routine.body, &mut |instruction| {
-        used.extend(instruction.expressions().into_iter().flat_map(|each| each.variables()));
-    });
-    used
+/// Takes the value from each local variable without which the run fails in the same way.
+fn forget_the_irrelevant(example: &mut Counterexample, program: &Program, unit: RoutineId) {
+    for position in 0..example.inputs.len() {
+        let mut inputs: Inputs = example.inputs.iter().map(|(_, value)| value.clone()).collect();
+        inputs[position] = None;
+        let run = interpreter::run(program, unit, &inputs, &trial_options(STEPS_FOR_A_MODEL));
+        let failure = run.ok().filter(|run| run.is_admitted).and_then(|run| run.failure);
+        let known = &example.failure;
+        if let Some(same) =
+            failure.filter(|f| (f.site, f.kind, &f.cause) == (known.site, known.kind, &known.cause))
+        {
+            (example.inputs[position].1, example.failure) = (None, same);
+        }
+    }
 }

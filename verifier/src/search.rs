@@ -16,6 +16,9 @@ const MAX_SPELT_OUT: usize = 40;
 /// The most terms in an unrolled run that the solver has a chance with.
 const MAX_UNROLLED_SIZE: usize = 15_000;
 
+/// A search that has built this many terms would get nowhere with longer runs.
+const MAX_TERMS: usize = 250_000;
+
 impl<'t> Unit<'t, '_> {
     /// Runs small inputs drawn at random.
     pub fn try_samples(&mut self, count: usize) {
@@ -85,7 +88,7 @@ impl<'t> Unit<'t, '_> {
                     bound.min(8),
                 );
             }
-            if self.is_refuted() {
+            if self.is_refuted() || self.terms.count() > MAX_TERMS {
                 return;
             }
         }

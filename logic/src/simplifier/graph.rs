@@ -4,7 +4,7 @@ use egg::{Analysis, CostFunction, DidMerge, EGraph, Id, Language, RecExpr};
 use rustc_hash::FxHashSet;
 
 use super::facts::{self, Knowledge};
-use super::{Formula, Head, Operator};
+use super::{Formula, Head, Measure, Operator};
 use crate::Ratio;
 
 pub(super) type Graph = EGraph<Node, Evaluation>;
@@ -57,9 +57,9 @@ impl Analysis<Node> for Evaluation {
     /// No other form of a constant is wanted, and the forms of 0 are endless.
     fn modify(graph: &mut Graph, id: Id) {
         if let Some(head) = graph[id].data.constant.clone() {
-            let constant = graph.add(Node { head, operands: vec![] });
+            let constant = graph.add(Node { head: head.clone(), operands: vec![] });
             graph.union(id, constant);
-            graph[id].nodes.retain(Node::is_leaf);
+            graph[id].nodes.retain(|node| node.head == head);
         }
     }
 }
@@ -81,6 +81,7 @@ pub(super) fn formula_of(nodes: &RecExpr<Node>, id: Id) -> Formula {
 pub(super) struct Awkwardness<'g> {
     graph: &'g Graph,
     written: FxHashSet<Node>,
+    measure: Measure,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -93,9 +94,9 @@ pub(super) struct Cost {
 }
 
 impl<'g> Awkwardness<'g> {
-    pub fn new(graph: &'g Graph, written: Vec<Node>) -> Awkwardness<'g> {
+    pub fn new(graph: &'g Graph, written: Vec<Node>, measure: Measure) -> Awkwardness<'g> {
         let written = written.into_iter().map(|node| node.map_children(|id| graph.find(id)));
-        Awkwardness { graph, written: written.collect() }
+        Awkwardness { graph, written: written.collect(), measure }
     }
 }
 
@@ -114,6 +115,13 @@ impl CostFunction<Node> for Awkwardness<'_> {
                 (1 + fraction + usize::from(*number < Ratio::ZERO), usize::MAX)
             }
             Head::Other(number, _) => (1, *number),
+            Head::Operator(operator)
+                if self.measure == Measure::Work
+                    && (*operator == Operator::Power
+                        || *operator == Operator::Multiply && !is_number(0) && !is_number(1)) =>
+            {
+                (operands[0].size.saturating_add(operands[1].size).saturating_mul(3), usize::MAX)
+            }
             _ => (1, usize::MAX),
         };
         let is_misordered = match (&node.head, &operands[..]) {

@@ -18,7 +18,7 @@ use graph::{Awkwardness, Graph, add, formula_of};
 pub use rewrites::{Letter, Rewrite, rewrites};
 
 /// The bounds on a search. There is none on its time, so that the result is always the same.
-const MAX_NODES: usize = 600;
+const MAX_NODES: usize = 2_000;
 const MAX_ITERATIONS: usize = 8;
 
 /// An expression, which may have no value.
@@ -70,6 +70,16 @@ pub enum Operator {
     Exists,
 }
 
+/// What makes one form smaller than another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Measure {
+    /// Its operations and leaves.
+    Length,
+    /// The same, but a power or a product of unknowns counts for much more, and the more so the
+    /// larger its operands are. So `q + 2*z + 1` is smaller than `(z + 1)^2`.
+    Work,
+}
+
 impl Formula {
     /// What its form shows of its value.
     pub fn facts(&self) -> Facts {
@@ -82,7 +92,7 @@ impl Formula {
     }
 
     /// The smallest form that was found, in states where each pair in `equal` has one value.
-    pub fn simplified(&self, equal: &[(Formula, Formula)]) -> Formula {
+    pub fn simplified(&self, equal: &[(Formula, Formula)], measure: Measure) -> Formula {
         let (mut graph, mut written) = (Graph::default(), vec![]);
         let root = add(&mut graph, self, &mut written);
         for (left, right) in equal {
@@ -93,7 +103,7 @@ impl Formula {
         let runner = Runner::default().with_egraph(graph).with_time_limit(Duration::MAX);
         let runner = runner.with_node_limit(nodes).with_iter_limit(MAX_ITERATIONS);
         let graph = runner.run(rewrites::compiled()).egraph;
-        let extractor = Extractor::new(&graph, Awkwardness::new(&graph, written));
+        let extractor = Extractor::new(&graph, Awkwardness::new(&graph, written, measure));
         let (_, best) = extractor.find_best(root);
         formula_of(&best, best.root())
     }

@@ -22,6 +22,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Problem;
 
+/// The parts of terms that one round of lemmas may ask for, beyond a share for the problem's size.
+const MAX_PARTS: usize = 2_000_000;
+
 /// How many lemmas to add.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Depth {
@@ -76,7 +79,13 @@ pub(crate) struct Saturated<'t> {
     pub is_nonlinear: bool,
 }
 
-pub(crate) fn saturate<'t>(problem: &Problem<'t, '_>, depth: Depth) -> Saturated<'t> {
+/// Nothing if the lemmas would be too large to be of use.
+pub(crate) fn saturate<'t>(problem: &Problem<'t, '_>, depth: Depth) -> Option<Saturated<'t>> {
+    let terms = problem.goal.terms();
+    terms.within_budget(MAX_PARTS + 100 * problem.assumptions.len(), || with_lemmas(problem, depth))
+}
+
+fn with_lemmas<'t>(problem: &Problem<'t, '_>, depth: Depth) -> Saturated<'t> {
     let mut saturation = Saturation {
         terms: problem.goal.terms(),
         definitions: problem.definitions,

@@ -19,6 +19,9 @@ fn defined(name: &Name) -> Expr {
 
 /// The conditions without each `defined(x)` that another implies.
 pub(crate) fn tidied(conditions: Vec<Expr>) -> Vec<Expr> {
+    if let Some(never) = conditions.iter().find(|each| each.kind == ExprKind::Boolean(false)) {
+        return vec![never.clone()];
+    }
     let only_defines =
         |condition: &Expr| condition.argument_of("defined").and_then(Expr::as_variable).cloned();
     let others = conditions.iter().filter(|condition| only_defines(condition).is_none());

@@ -35,7 +35,7 @@ impl Triple {
                 "the variables of `{value}` do not all get values there; name a step with `in`"
             )),
         })?;
-        let first = calculator.simplified_where(value, Initialised::All, &known);
+        let first = calculator.cheapest(value, &known);
         let registers: Vec<(Name, Expr)> =
             [(name.clone(), value.clone())].into_iter().chain(earlier.iter().cloned()).collect();
         let apply = |registers: &[(Name, Expr)]| {
@@ -105,14 +105,7 @@ impl Calculator {
             ahead.take_while(|name| !next.variables().contains(&*name.text)).collect();
         let candidates = (0..=ahead.len()).map(|others| {
             let in_force = registers.iter().filter(|(name, _)| !ahead[others..].contains(&name));
-            (
-                others,
-                self.simplified_where(
-                    &next,
-                    Initialised::All,
-                    &in_force.cloned().collect::<Vec<_>>(),
-                ),
-            )
+            (others, self.cheapest(&next, &in_force.cloned().collect::<Vec<_>>()))
         });
         match candidates.min_by_key(|(_, update)| size(update)) {
             Some((others, update))

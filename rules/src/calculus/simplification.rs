@@ -4,7 +4,7 @@ use lingua_language::program::{Arithmetic, Comparison, Connective, Operation};
 use lingua_language::syntax::tree::{Domain, Expr, ExprKind, Name};
 use lingua_language::types::{Shape, Type, Yoke};
 use lingua_language::{Number, Span};
-use lingua_logic::simplifier::{Facts, Formula, Head, Operator};
+use lingua_logic::simplifier::{Facts, Formula, Head, Measure, Operator};
 
 use super::Calculator;
 use crate::kernel::Variable;
@@ -52,15 +52,21 @@ pub(super) enum Initialised {
 impl Calculator {
     /// The smallest strongly equivalent form that is found.
     pub fn simplified(&self, expr: &Expr) -> Expr {
-        self.simplified_where(expr, Initialised::Inputs, &[])
+        self.smallest(expr, Initialised::Inputs, &[], Measure::Length)
     }
 
-    /// The same where each variable equals its expression. The first is put first in a sum.
-    pub(super) fn simplified_where(
+    /// The form that takes least work to evaluate, where all variables have values and each of those
+    /// listed equals its expression. The first is put first in a sum.
+    pub(super) fn cheapest(&self, expr: &Expr, equal: &[(Name, Expr)]) -> Expr {
+        self.smallest(expr, Initialised::All, equal, Measure::Work)
+    }
+
+    fn smallest(
         &self,
         expr: &Expr,
         initialised: Initialised,
         equal: &[(Name, Expr)],
+        measure: Measure,
     ) -> Expr {
         let mut translation = Translation::new(self, initialised);
         let names: Vec<Formula> =
@@ -71,7 +77,7 @@ impl Calculator {
             .map(|(name, (_, e))| (name, translation.formula(e)))
             .collect();
         let formula = translation.formula(expr);
-        let simplified = formula.simplified(&equal);
+        let simplified = formula.simplified(&equal, measure);
         if simplified == formula { expr.clone() } else { translation.expr(&simplified, expr.span) }
     }
 

@@ -55,7 +55,11 @@ impl<'b> Builder<'b> {
         let needed =
             post.map_or_else(|| self.gives(construction, scope, known), |post| all_of([post]));
         let triple = self.build(construction, Context { scope, known, needed: &needed });
-        let triple = self.start_from(construction.span, triple, pre);
+        let start = match &construction.kind {
+            ConstructionKind::Sequence(parts) => parts.first().unwrap_or(construction),
+            _ => construction,
+        };
+        let triple = self.start_from(start.span, triple, pre);
         for step in &development.steps {
             if !self.built.contains_key(&step.name.text) {
                 self.alone(&step.name, scope, &[]);

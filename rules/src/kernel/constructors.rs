@@ -143,7 +143,11 @@ impl Triple {
     /// ```
     /// A state in which `R` is true is one in which `P` is.
     pub fn strengthen(&self, pre: &[Expr]) -> Result<Triple, Refusal> {
-        let gives = self.scope().implies("what is known gives what is needed", pre, self.pre());
+        let gives = self.scope().implies(
+            "what is known at the start implies what the code needs",
+            pre,
+            self.pre(),
+        );
         let statement = self.scope().statement(pre, self.code().to_vec(), self.post());
         rule("strengthening", [self]).provided([gives]).yields(statement)
     }
@@ -155,7 +159,11 @@ impl Triple {
     /// ```
     /// `Q` is true at the end, so `R` is, and is no error.
     pub fn weaken(&self, post: &[Expr]) -> Result<Triple, Refusal> {
-        let gives = self.end().implies("what the code gives is enough", self.post(), post);
+        let gives = self.end().implies(
+            "what the code gives implies what is needed after it",
+            self.post(),
+            post,
+        );
         let statement = self.scope().statement(self.pre(), self.code().to_vec(), post);
         rule("weakening", [self]).provided([gives]).yields(statement)
     }

@@ -27,6 +27,8 @@ pub struct Metacondition {
     is_at_entry: bool,
     /// Whether the code is known to be correct but for the parts whose spans are marked.
     is_only_marked: bool,
+    /// What it says, where its code would bury that.
+    summary: Option<String>,
     findings: Vec<Finding>,
 }
 
@@ -71,6 +73,7 @@ impl Scope {
             post,
             is_at_entry: false,
             is_only_marked: false,
+            summary: None,
             findings: vec![],
         }
     }
@@ -119,6 +122,10 @@ impl Metacondition {
         &self.findings
     }
 
+    pub(super) fn saying(self, summary: String) -> Metacondition {
+        Metacondition { summary: Some(summary), ..self }
+    }
+
     pub(super) fn is_trivial(&self) -> bool {
         self.code.is_empty() && self.post.is_empty()
     }
@@ -138,6 +145,9 @@ impl Metacondition {
 
 impl fmt::Display for Metacondition {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(summary) = &self.summary {
+            return f.write_str(summary);
+        }
         let pre = Expr::all(all_of([&self.scope.given[..], &self.pre]));
         let (code, post) = (on_one_line(&self.code), Expr::all(self.post.iter().cloned()));
         match (self.code.is_empty(), self.post.is_empty()) {

@@ -64,7 +64,10 @@ impl Triple {
             })
         };
         let (code, probe) = (with(condition.clone())?, with(marked(condition))?);
-        let is_true = self.scope().adds("the assertion is true there", self.pre(), probe);
+        let is_true = self
+            .scope()
+            .adds("the assertion is true there", self.pre(), probe)
+            .saying(format!("{condition}, in every run"));
         let statement = self.scope().statement(self.pre(), code, self.post());
         inference.provided([is_true]).proved_anew(self.has_handler(), statement)
     }
@@ -148,6 +151,7 @@ impl Triple {
             .requires(code != self.code(), format_args!("the code there does not hold `{old}`"))?;
         let probe = inference.edit(self, stretch, |_| probe)?;
         let agrees = self.scope().adds("the two expressions agree there", self.pre(), probe);
+        let agrees = agrees.saying(format!("{old} strongly-equivalent {new}, in every run"));
         let statement = self.scope().statement(self.pre(), code, self.post());
         inference.provided([agrees]).proved_anew(self.tells_errors_apart(), statement)
     }

@@ -56,6 +56,7 @@ impl Triple {
         })?;
         let statement = scope.statement(self.pre(), without_checks(probe.clone()), self.post());
         let is_kept = scope.adds("the register fits its type, and stays equal", self.pre(), probe);
+        let is_kept = is_kept.saying(format!("{equality}, in every run"));
         inference.provided([is_kept]).proved_anew(self.tells_errors_apart(), statement)
     }
 
