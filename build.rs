@@ -10,7 +10,8 @@ fn main() {
         Ok("windows") => return,
         _ => "$ORIGIN/../lib",
     };
-    for path in [&folder, beside_binary] {
+    // The first is where a release archive has it.
+    for path in [beside_binary, &folder] {
         println!("cargo::rustc-link-arg=-Wl,-rpath,{path}");
     }
 }

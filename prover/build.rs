@@ -2,6 +2,7 @@
 //!
 //! Dependents read the folder from `DEP_LINGUA_Z3_LIB_DIR`, to put it on their run-time path.
 
+use std::hash::{DefaultHasher, Hasher};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
@@ -12,6 +13,12 @@ const SETTING: &str = "LINGUA_Z3_LIB_DIR";
 fn main() {
     println!("cargo::rerun-if-env-changed={SETTING}");
     println!("cargo::rerun-if-changed=z3-requirements.txt");
+    // Cached proofs must not outlive a change to the prover, even within one version number.
+    let mut source = DefaultHasher::new();
+    ["src", "../logic/src"]
+        .into_iter()
+        .for_each(|folder| hash_files(Path::new(folder), &mut source));
+    println!("cargo::rustc-env=LINGUA_PROVER_SOURCE={:016x}", source.finish());
     if cfg!(feature = "vendored") {
         return;
     }
@@ -23,6 +30,17 @@ fn main() {
              {SETTING} to a folder that holds libz3 4.13.3 or later; or build with `--features vendored`."
         );
         std::process::exit(1);
+    }
+}
+
+fn hash_files(path: &Path, hasher: &mut DefaultHasher) {
+    if let Ok(entries) = fs::read_dir(path) {
+        println!("cargo::rerun-if-changed={}", path.display());
+        let mut paths: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).collect();
+        paths.sort();
+        paths.iter().for_each(|inner| hash_files(inner, hasher));
+    } else if let Ok(text) = fs::read(path) {
+        hasher.write(&text);
     }
 }
 

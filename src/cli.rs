@@ -9,7 +9,8 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 /// Proves Lingua programs correct, or finds the input that breaks them.
 #[derive(Parser)]
 #[command(
-    version,
+name = "lingua-verify",
+version = version(),
     args_conflicts_with_subcommands = true,
     subcommand_negates_reqs = true,
     arg_required_else_help = true,
@@ -30,6 +31,8 @@ pub enum Command {
     Run(RunArguments),
     /// Check a derivation, and print the metaprogram that it constructs
     Derive(DeriveArguments),
+    /// Print a shell's completion script
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Args)]
@@ -52,7 +55,7 @@ pub struct VerifyArguments {
     /// Exit with 1 if there is a warning
     #[arg(long)]
     pub deny_warnings: bool,
-    /// How many units to verify at once [default: the number of cores]
+    /// How many obligations to work on at once [default: the number of cores]
     #[arg(long, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,
     /// Write each obligation's query into this folder, as SMT-LIB 2
@@ -61,9 +64,21 @@ pub struct VerifyArguments {
     /// The solver's random seed
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub seed: u32,
-    /// Use no stored proofs (none are stored)
+    /// Verify only the K-th of N parts of the units, for a CI matrix
+    #[arg(long, value_name = "K/N", value_parser = part)]
+    pub shard: Option<(usize, NonZeroUsize)>,
+    /// Verify again whenever a file is saved
+    #[arg(long)]
+    pub watch: bool,
+    /// Show the costliest obligations, and how near each is to its budget
+    #[arg(long)]
+    pub stats: bool,
+    /// Neither use nor store proofs in the cache
     #[arg(long)]
     pub no_cache: bool,
+    /// Keep the cache here [default: lingua-verify in $XDG_CACHE_HOME or ~/.cache]
+    #[arg(long, value_name = "DIR")]
+    pub cache_dir: Option<PathBuf>,
     /// Use the written invariants and variants only (none are inferred)
     #[arg(long)]
     pub no_infer: bool,
@@ -115,7 +130,7 @@ pub struct RunArguments {
     pub max_steps: Option<u64>,
     /// How to write the outcome
     #[arg(long, value_enum, default_value_t)]
-    pub format: Format,
+    pub format: RunFormat,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
@@ -123,6 +138,30 @@ pub enum Format {
     #[default]
     Human,
     Json,
+    /// SARIF 2.1.0
+    Sarif,
+    /// JUnit XML
+    Junit,
+    /// GitHub Actions' annotations
+    Github,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub enum RunFormat {
+    #[default]
+    Human,
+    Json,
+}
+
+fn version() -> &'static str {
+    let z3 = lingua_verifier::z3_version().trim_start_matches("Z3 ");
+    format!("{} (Z3 {z3})", env!("CARGO_PKG_VERSION")).leak()
+}
+
+fn part(text: &str) -> Result<(usize, NonZeroUsize), String> {
+    let numbers = text.split_once('/').and_then(|(k, n)| Some((k.parse().ok()?, n.parse().ok()?)));
+    let is_within = |(k, n): &(usize, NonZeroUsize)| (1..=n.get()).contains(k);
+    numbers.filter(is_within).ok_or_else(|| "expected K/N with K from 1 to N, such as 2/4".into())
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {

@@ -1,21 +1,32 @@
 //! Finding and reading the user's files.
 
 use std::collections::HashSet;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use lingua_verifier::language::Files;
+use lingua_verifier::language::{Files, MAX_FILE_SIZE};
 
 pub struct Disk;
 
 impl Files for Disk {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        fs::read(path)
+        read_bounded(fs::File::open(path)?)
     }
 
     fn identity(&self, path: &Path) -> PathBuf {
         path.canonicalize().unwrap_or_else(|_| path.to_owned())
     }
+}
+
+/// Reads no further than the longest file that is accepted, since a device may never end.
+pub fn read_bounded(input: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = vec![];
+    input.take(MAX_FILE_SIZE as u64 + 1).read_to_end(&mut bytes)?;
+    if bytes.len() > MAX_FILE_SIZE {
+        return Err(io::Error::other(format!("it is longer than {} MiB", MAX_FILE_SIZE >> 20)));
+    }
+    Ok(bytes)
 }
 
 /// The files that the arguments name, each once, and the folders that yield none.

@@ -5,6 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 static HAS_FAILED: AtomicBool = AtomicBool::new(false);
 
+static IS_CLOSED: AtomicBool = AtomicBool::new(false);
+
 #[derive(Clone, Copy)]
 pub enum Stream {
     Output,
@@ -20,10 +22,9 @@ impl Stream {
             }
             Stream::Error => io::stderr().write_all(text.as_bytes()),
         };
-        if let (Err(error), Stream::Output) = (written, self)
-            && error.kind() != ErrorKind::BrokenPipe
-            && !HAS_FAILED.swap(true, Ordering::Relaxed)
-        {
+        let (Err(error), Stream::Output) = (written, self) else { return };
+        IS_CLOSED.store(true, Ordering::Relaxed);
+        if error.kind() != ErrorKind::BrokenPipe && !HAS_FAILED.swap(true, Ordering::Relaxed) {
             complain(&format!("cannot write the report: {error}"));
         }
     }
@@ -42,6 +43,11 @@ impl Stream {
 /// Reports a problem that has no place in a source file.
 pub fn complain(message: &str) {
     Stream::Error.write(&format!("error: {}\n", printable(message)));
+}
+
+/// Whether nothing more can be written to standard output.
+pub fn is_closed() -> bool {
+    IS_CLOSED.load(Ordering::Relaxed)
 }
 
 /// Whether a report could not be written.

@@ -1,8 +1,10 @@
 //! Lingua's values as JSON.
 
+use std::collections::BTreeMap;
+
 use lingua_verifier::State;
 use lingua_verifier::language::types::{Collection, Shape, Type};
-use lingua_verifier::language::{Number, Value};
+use lingua_verifier::language::{Number, Value, normalise_name};
 use serde_json::{Map, Value as Json};
 
 pub fn to_json(value: &Value) -> Json {
@@ -55,6 +57,8 @@ pub fn from_json(json: &Json, ty: &Type, place: &str) -> Result<Value, String> {
             })
         }
         (Json::Object(members), Shape::Record(attributes)) => {
+            let members: BTreeMap<String, &Json> =
+                members.iter().map(|(key, member)| (normalise_name(key), member)).collect();
             if let Some(extra) =
                 members.keys().find(|key| attributes.iter().all(|(name, _)| name != *key))
             {

@@ -18,19 +18,32 @@ pub enum DecodeError {
     /// The file starts like UTF-16 but does not go on so.
     #[error("the file starts as UTF-16 but is not valid UTF-16; save it as UTF-8")]
     BrokenUtf16,
+    /// The file starts with the mark of UTF-32.
+    #[error("the file is in UTF-32; save it as UTF-8")]
+    Utf32,
 }
 
 /// Decodes UTF-8 or UTF-16, drops a byte-order mark and turns every line break into `\n`.
 ///
 /// Bytes of a legacy code page are tolerated in `#` comments, where they cannot change the meaning.
 pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
+    decode_with(bytes, crate::syntax::ends_in_comment)
+}
+
+/// The same for a text that has no comments, such as JSON.
+pub fn decode_data(bytes: &[u8]) -> Result<String, DecodeError> {
+    decode_with(bytes, |_| false)
+}
+
+fn decode_with(bytes: &[u8], ends_in_comment: fn(&str) -> bool) -> Result<String, DecodeError> {
     let text = match bytes {
+        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => return Err(DecodeError::Utf32),
         [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes)?,
         [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes)?,
         // No text starts with a NUL, so this is UTF-16 without its mark.
         [1..=0x7F, 0, ..] => utf16(bytes, u16::from_le_bytes)?,
         [0, 1..=0x7F, ..] => utf16(bytes, u16::from_be_bytes)?,
-        _ => utf8(bytes)?,
+        _ => utf8(bytes, ends_in_comment)?,
     };
     Ok(text.trim_start_matches('\u{FEFF}').replace("\r\n", "\n").replace('\r', "\n"))
 }
@@ -42,15 +55,15 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, DecodeError> 
         .map_err(|_| DecodeError::BrokenUtf16)
 }
 
-fn utf8(bytes: &[u8]) -> Result<String, DecodeError> {
+fn utf8(bytes: &[u8], ends_in_comment: fn(&str) -> bool) -> Result<String, DecodeError> {
     let mut text = String::with_capacity(bytes.len());
     let mut in_comment = false;
     for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());
         let Some(&byte) = chunk.invalid().first() else { break };
         in_comment = match chunk.valid().rsplit_once(['\n', '\r']) {
-            Some((_, line)) => crate::syntax::ends_in_comment(line),
-            None => in_comment || crate::syntax::ends_in_comment(chunk.valid()),
+            Some((_, line)) => ends_in_comment(line),
+            None => in_comment || ends_in_comment(chunk.valid()),
         };
         if !in_comment {
             return Err(DecodeError::NotUtf8 { line: text.split('\n').count(), byte });

@@ -27,11 +27,11 @@ mod value;
 mod walk;
 
 pub use check::{Fragment, Old, Presence, StateVariable};
-pub use decode::{DecodeError, decode};
+pub use decode::{DecodeError, decode, decode_data};
 pub use diagnostic::{Diagnostic, Severity};
 pub use errors::{Check, ErrorKind, Site};
 pub use library::{Extension, Library};
-pub use load::{Checked, Files, check_file, check_text};
+pub use load::{Checked, Files, MAX_FILE_SIZE, check_file, check_text};
 pub use number::Number;
 pub use source::{FileId, Position, SourceFile, Sources, Span};
 pub use syntax::normalise_name;

@@ -118,7 +118,7 @@ impl Library {
             };
             let mut diagnostics = vec![];
             let modules: Vec<Module> = self.files.iter().map(module).collect();
-            let mut checker = Checker::of(&modules, &mut diagnostics);
+            let mut checker = Checker::of(&modules, usize::MAX, &mut diagnostics);
             let written = checker.count();
             checker.declarations(&from(None));
             checker.declarations(&[group]);

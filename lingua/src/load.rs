@@ -11,7 +11,9 @@ use crate::syntax::{self, Vocabulary, tree};
 use crate::{Diagnostic, FileId, Sources, Span, check, decode, with_deep_stack};
 
 /// The longest file that is read, in bytes.
-const MAX_FILE_SIZE: usize = 64 << 20;
+pub const MAX_FILE_SIZE: usize = 16 << 20;
+/// The longest chain of files that import each other.
+const MAX_IMPORT_DEPTH: usize = 200;
 
 /// Where source files come from.
 pub trait Files {
@@ -64,7 +66,7 @@ pub fn check_file(path: &Path, files: &dyn Files) -> Checked {
             modules: vec![],
             is_complete: true,
         };
-        if let Err(problem) = loader.load(path) {
+        if let Err(problem) = loader.load(path, 0) {
             let root = loader.sources.add(path.to_owned(), String::new());
             loader.unreadable(path, Span::new(root, 0..0), &problem);
         }
@@ -114,7 +116,7 @@ struct Loader<'a> {
 }
 
 impl Loader<'_> {
-    fn load(&mut self, path: &Path) -> Result<FileId, String> {
+    fn load(&mut self, path: &Path, depth: usize) -> Result<FileId, String> {
         let identity = self.files.identity(path);
         if let Some(&id) = self.seen.get(&identity) {
             return Ok(id);
@@ -123,7 +125,11 @@ impl Loader<'_> {
         if bytes.len() > MAX_FILE_SIZE {
             return Err(format!("it is longer than {} MiB", MAX_FILE_SIZE >> 20));
         }
-        let text = decode(&bytes).map_err(|problem| problem.to_string())?;
+        if depth > MAX_IMPORT_DEPTH {
+            return Err(format!("imports are nested more than {MAX_IMPORT_DEPTH} deep"));
+        }
+        let text =
+            syntax::with_names_composed(decode(&bytes).map_err(|problem| problem.to_string())?);
         let id = self.sources.add(path.to_owned(), text.clone());
         self.seen.insert(identity, id);
 
@@ -133,7 +139,7 @@ impl Loader<'_> {
         let mut imports = vec![];
         for (relative, span) in scanned.imports() {
             let imported = path.parent().unwrap_or(Path::new("")).join(relative);
-            match self.load(&imported) {
+            match self.load(&imported, depth + 1) {
                 Ok(file) => imports.push((file, span)),
                 Err(problem) => self.unreadable(&imported, span, &problem),
             }

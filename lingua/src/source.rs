@@ -86,13 +86,15 @@ pub struct SourceFile {
     /// The text, with `\n` for every line break.
     pub text: String,
     line_starts: Vec<usize>,
+    is_ascii: bool,
 }
 
 impl SourceFile {
     /// The position of a byte offset.
     pub fn position(&self, offset: usize) -> Position {
         let line = self.line_starts.partition_point(|&start| start <= offset);
-        let column = self.text[self.line_starts[line - 1]..offset].chars().count() + 1;
+        let before = &self.text[self.line_starts[line - 1]..offset];
+        let column = 1 + if self.is_ascii { before.len() } else { before.chars().count() };
         Position { line, column }
     }
 }
@@ -107,7 +109,7 @@ impl Sources {
     pub(crate) fn add(&mut self, path: PathBuf, text: String) -> FileId {
         let breaks = text.match_indices('\n').map(|(offset, _)| offset + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        self.files.push(SourceFile { path, text, line_starts });
+        self.files.push(SourceFile { path, is_ascii: text.is_ascii(), text, line_starts });
         FileId(self.files.len() as u32 - 1)
     }
 

@@ -13,6 +13,17 @@ pub struct Type(Arc<Parts>);
 struct Parts {
     shape: Shape,
     yokes: Vec<Yoke>,
+    plain: Option<Plain>,
+    /// How many types it is made of, when each name in it is written out.
+    size: usize,
+}
+
+/// Which values of its body a built-in type holds.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Plain {
+    Any,
+    /// Of the machine words, those from this one up.
+    From(i64),
 }
 
 /// A type's body, together with its wholeness and the types inside it: all that `yoke` leaves alone.
@@ -65,7 +76,30 @@ pub struct Predicate {
 
 impl Type {
     pub(crate) fn new(shape: Shape, yokes: Vec<Yoke>) -> Type {
-        Type(Arc::new(Parts { shape, yokes }))
+        let plain = match (&shape, &yokes[..]) {
+            (Shape::Boolean | Shape::Number | Shape::Word, []) => Some(Plain::Any),
+            (Shape::Integer, []) => Some(Plain::From(i64::MIN)),
+            (Shape::Integer, [Yoke::NonNegative]) => Some(Plain::From(0)),
+            _ => None,
+        };
+        let inner = match &shape {
+            Shape::Collection(_, element) => element.size(),
+            Shape::Record(attributes) => {
+                attributes.iter().map(|(_, ty)| ty.size()).fold(0, usize::saturating_add)
+            }
+            _ => 0,
+        };
+        let size = inner.saturating_add(1 + yokes.len());
+        Type(Arc::new(Parts { shape, yokes, plain, size }))
+    }
+
+    #[inline]
+    pub(crate) fn plain(&self) -> Option<Plain> {
+        self.0.plain
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        self.0.size
     }
 
     /// The built-in type of this name.

@@ -60,7 +60,11 @@ struct Context(z3::Context);
 impl Context {
     fn new() -> Option<Context> {
         static CONFIGURED: Once = Once::new();
-        CONFIGURED.call_once(|| z3::set_global_param("memory_max_size", MAX_MEMORY));
+        CONFIGURED.call_once(|| {
+            z3::set_global_param("memory_max_size", MAX_MEMORY);
+            // Z3 would otherwise take Ctrl-C for the end of one query.
+            z3::set_global_param("ctrl_c", "false");
+        });
         // SAFETY: the configuration is live until the context has been made from it, and the new
         // reference-counted context has no other owner, as `from_raw` requires.
         unsafe {

@@ -14,7 +14,9 @@
 //! assert_eq!(Prover::new(Settings::default()).prove(&problem, Effort::Quick), Answer::Proved);
 //! ```
 
+mod cache;
 mod context;
+mod fingerprint;
 mod lemmas;
 mod model;
 mod smtlib;
@@ -23,14 +25,16 @@ mod strategy;
 mod text;
 mod worker;
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use lingua_logic::{Definition, Term};
 
+pub use cache::Cache;
 pub use context::z3_version;
 pub use model::{Constant, Smallness};
 pub use strategy::Prover;
-pub use worker::enable_workers;
+pub use worker::{enable_workers, start_workers};
 
 /// Whether the assumptions imply the goal, whatever the constants in them stand for.
 #[derive(Clone, Debug)]
@@ -46,21 +50,58 @@ pub struct Problem<'t, 'd> {
 /// How far to go.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Effort {
-    /// The ways that settle most problems in a millisecond or two.
+    /// The ways that settle most problems in a millisecond or two. They share a context with other
+    /// problems, so near the end of its budget an attempt may or may not succeed.
     Quick,
-    /// The ways that take a fraction of a second. They do not repeat the quick ones.
+    /// The ways that take a fraction of a second. They repeat the quick ones with larger budgets, and from
+    /// here on each attempt has a context of its own.
     Moderate,
     /// The remaining ways, up to the whole budget.
     Thorough,
 }
 
+impl Effort {
+    /// From the least to the greatest.
+    pub const ALL: [Effort; 3] = [Effort::Quick, Effort::Moderate, Effort::Thorough];
+}
+
+/// What proving took.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Cost {
+    /// The time on the clock.
+    pub time: Duration,
+    /// Z3's resource count.
+    pub resources: u64,
+    /// The count at which all the ways would have been used up.
+    pub budget: u64,
+    /// How many queries were put to Z3.
+    pub queries: usize,
+    /// Whether the proof came from the cache.
+    pub is_cached: bool,
+}
+
+impl std::ops::AddAssign for Cost {
+    fn add_assign(&mut self, other: Cost) {
+        self.time += other.time;
+        self.resources += other.resources;
+        self.budget = self.budget.max(other.budget);
+        self.queries += other.queries;
+        self.is_cached |= other.is_cached;
+    }
+}
+
 /// What became of a problem.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Answer {
     /// The goal follows.
     Proved,
     /// It does not, and no further effort would help.
     Invalid,
+    /// The cache knows that a greater effort proves it. That is not yet a proof, so that a run takes
+    /// the same course with and without the cache.
+    Postponed,
     /// No proof was found from the lemmas tried.
     NotFound,
     /// The solver reached no verdict, for this reason.
@@ -77,10 +118,12 @@ pub struct Settings {
     pub seed: u32,
     /// Whether [`Prover::take_last_query`] has anything to give.
     pub keeps_queries: bool,
+    /// Where proofs are remembered. It is not read while queries are kept.
+    pub cache: Option<Arc<Cache>>,
 }
 
 impl Default for Settings {
     fn default() -> Settings {
-        Settings { timeout: Duration::from_secs(10), seed: 0, keeps_queries: false }
+        Settings { timeout: Duration::from_secs(10), seed: 0, keeps_queries: false, cache: None }
     }
 }

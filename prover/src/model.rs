@@ -62,13 +62,14 @@ impl Prover {
         }
         // A fresh context makes the model depend on this query alone.
         let mut reader = Reader {
-            session: Session { is_risky: true, time: self.time(SHARE) },
+            session: Session::open(self.time(SHARE)),
             script: script(&saturated, Tactic::Standard),
         };
         reader.script.find_shared(watched.iter().copied());
         watched.iter().for_each(|&term| reader.declare(term));
-        let check = self.check_command(Tactic::Standard, self.budget(SHARE), reader.session.time);
-        let verdict = reader.session.check(Scope::Fresh, &(reader.script.take_commands() + &check));
+        let check = self.check_command(Tactic::Standard, self.budget(SHARE), &reader.session);
+        let (verdict, _) =
+            reader.session.check(Scope::Fresh, &(reader.script.take_commands() + &check));
         (verdict == Verdict::Satisfiable)
             .then(|| watched.iter().map(|&term| reader.value(term)).collect())
     }

@@ -17,7 +17,7 @@ pub(crate) struct Script<'t> {
     pub alphabet: Alphabet,
     /// Whether products and divisions of unknowns are written as uninterpreted functions.
     is_linearised: bool,
-    pub has_texts: bool,
+
     compares_texts: bool,
     /// The quantified formulas that are written as propositions, which lemmas describe.
     propositions: FxHashSet<Term<'t>>,
@@ -139,7 +139,7 @@ impl<'t> Script<'t> {
 
     fn spell(&mut self, term: Term<'t>) -> String {
         let on_text = term.args().first().is_some_and(|arg| *arg.sort() == Sort::Text);
-        self.has_texts |= on_text;
+
         let operator = match term.op() {
             Op::Bool(truth) => return truth.to_string(),
             Op::Number(number) => return numeral(number, term.sort()),

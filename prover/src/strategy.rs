@@ -5,17 +5,15 @@ use std::time::{Duration, Instant};
 use lingua_logic::Term;
 
 use crate::context::Scope;
+use crate::fingerprint::fingerprint;
 use crate::lemmas::{Depth, Saturated, saturate};
 use crate::smtlib::Script;
 use crate::solver::{OUT_OF_BUDGET, Session, Verdict};
-use crate::{Answer, Effort, Problem, Settings};
+use crate::{Answer, Cost, Effort, Problem, Settings};
 
 /// The resource count that Z3 is allowed for each second of the timeout. It is less than Z3 gets
 /// through on a slow machine, so that the count, which is repeatable, runs out before the clock.
 const RESOURCES_PER_SECOND: f64 = 1_000_000.0;
-
-/// The resource count below which an attempt is made in the thread's long-lived context.
-const SMALL_BUDGET: u64 = 60_000;
 
 /// How Z3 is asked to work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,6 +79,9 @@ const ATTEMPTS: &[(Effort, Depth, Tactic, u32)] = &[
     (Effort::Moderate, Depth::Traced, Tactic::Standard, 40),
     (Effort::Moderate, Depth::Medium, Tactic::Standard, 50),
     (Effort::Moderate, Depth::Theory, Tactic::Quantified, 30),
+    (Effort::Moderate, Depth::None, Tactic::Standard, 10),
+    (Effort::Moderate, Depth::Focused, Tactic::Linearised, 20),
+    (Effort::Moderate, Depth::Focused, Tactic::Standard, 20),
     (Effort::Thorough, Depth::Theory, Tactic::Automatic, 50),
     (Effort::Thorough, Depth::Traced, Tactic::OlderArithmetic, 100),
     (Effort::Thorough, Depth::Medium, Tactic::OlderArithmetic, 100),
@@ -92,16 +93,17 @@ const ATTEMPTS: &[(Effort, Depth, Tactic, u32)] = &[
     (Effort::Thorough, Depth::Medium, Tactic::Quantified, 200),
 ];
 
-/// Proves problems, one after another, on the thread that made it.
+/// Proves problems, one after another.
 pub struct Prover {
     settings: Settings,
     last_query: Option<String>,
+    cost: Cost,
 }
 
 impl Prover {
     /// A prover with these settings.
     pub fn new(settings: Settings) -> Prover {
-        Prover { settings, last_query: None }
+        Prover { settings, last_query: None, cost: Cost::default() }
     }
 
     /// The last query of [`Prover::prove`], as a standalone SMT-LIB 2 script.
@@ -109,8 +111,42 @@ impl Prover {
         self.last_query.take()
     }
 
+    /// What proving has taken since this was last asked.
+    pub fn take_cost(&mut self) -> Cost {
+        let budget = ATTEMPTS.iter().map(|&(.., share)| self.budget(share)).sum();
+        Cost { budget, ..std::mem::take(&mut self.cost) }
+    }
+
     /// Tries the ways that belong to one level of effort.
     pub fn prove(&mut self, problem: &Problem<'_, '_>, effort: Effort) -> Answer {
+        let keeps_queries = self.settings.keeps_queries;
+        if problem.goal.as_bool() == Some(true) && !keeps_queries {
+            return Answer::Proved;
+        }
+        let cache =
+            self.settings.cache.clone().map(|cache| (cache, fingerprint(problem, &self.settings)));
+        match cache
+            .as_ref()
+            .filter(|_| !keeps_queries)
+            .and_then(|(cache, key)| cache.effort_for(key))
+        {
+            Some(needed) if needed > effort => return Answer::Postponed,
+            Some(_) => {
+                self.cost.is_cached = true;
+                return Answer::Proved;
+            }
+            None => {}
+        }
+        let start = Instant::now();
+        let answer = self.attempt(problem, effort);
+        self.cost.time += start.elapsed();
+        if let Some((cache, key)) = cache.filter(|_| answer == Answer::Proved) {
+            cache.insert(&key, effort);
+        }
+        answer
+    }
+
+    fn attempt(&mut self, problem: &Problem<'_, '_>, effort: Effort) -> Answer {
         let problem = &Problem { goal: problem.goal.through_joins(), ..problem.clone() };
         if problem.goal.as_bool() == Some(true) && !self.settings.keeps_queries {
             return Answer::Proved;
@@ -136,16 +172,13 @@ impl Prover {
                 );
             }
             let time_left = deadline.saturating_duration_since(Instant::now());
-            let (budget, time) = (self.budget(share), self.time(share).min(time_left));
-            let query = script.take_commands() + &self.check_command(tactic, budget, time);
-            let scope = if budget > SMALL_BUDGET { Scope::Fresh } else { Scope::Shared };
-            let session = Session {
-                is_risky: scope == Scope::Fresh
-                    || saturated.is_nonlinear && tactic != Tactic::Linearised
-                    || script.has_texts,
-                time,
-            };
-            let verdict = session.check(scope, &query);
+            let (budget, mut session) =
+                (self.budget(share), Session::open(self.time(share).min(time_left)));
+            let query = script.take_commands() + &self.check_command(tactic, budget, &session);
+            let scope = if effort == Effort::Quick { Scope::Shared } else { Scope::Fresh };
+            let (verdict, used) = session.check(scope, &query);
+            self.cost.resources += used.unwrap_or(budget);
+            self.cost.queries += 1;
             self.last_query = self.settings.keeps_queries.then_some(query);
             match verdict {
                 Verdict::Unsatisfiable => return Answer::Proved,
@@ -180,11 +213,16 @@ impl Prover {
         ((whole * f64::from(share) / 1000.0) as u64).clamp(ENOUGH_FOR_THE_TRIVIAL, u32::MAX.into())
     }
 
-    pub(crate) fn check_command(&self, tactic: Tactic, budget: u64, time_left: Duration) -> String {
-        let (tactic, milliseconds) =
-            (tactic.text(self.settings.seed), time_left.as_millis().clamp(1, i32::MAX as u128));
+    pub(crate) fn check_command(&self, tactic: Tactic, budget: u64, session: &Session) -> String {
+        let mut tactic = tactic.text(self.settings.seed);
+        if session.is_here() {
+            tactic = format!(
+                "(try-for {tactic} {})",
+                session.time.as_millis().clamp(1, i32::MAX as u128)
+            );
+        }
         format!(
-            "(set-option :rlimit {budget})\n(check-sat-using (try-for {tactic} {milliseconds}))\n(set-option :rlimit 0)\n"
+            "(set-option :rlimit {budget})\n(check-sat-using {tactic})\n(set-option :rlimit 0)\n"
         )
     }
 }

@@ -9,13 +9,13 @@ use super::{Exit, choose_unit};
 use crate::cli::DeriveArguments;
 use crate::files::Disk;
 use crate::output::{Stream, complain, printable};
-use crate::report::{FileReport, human, tree};
+use crate::report::{FileReport, Remarks, human, tree};
 
 pub fn derive(arguments: &DeriveArguments) -> Exit {
     let file = FileReport { checked: check_file(&arguments.file, &Disk), verified: None };
     let colour = Stream::Error.wants_colour();
     let Some(program) = &file.checked.program else {
-        Stream::Error.write(&human::file(&file, false, colour));
+        Stream::Error.write(&human::file(&file, &Remarks::default(), colour));
         return Exit::Invalid;
     };
     let mut options = Options::default();
@@ -29,7 +29,7 @@ pub fn derive(arguments: &DeriveArguments) -> Exit {
     else {
         return Exit::Invalid;
     };
-    Stream::Error.write(&human::findings(&report, &file, program, colour));
+    Stream::Error.write(&human::unit(&report, &file, program, colour));
     if arguments.tree {
         Stream::Output.write(&printable(&tree::draw(&outcome, &file.checked.sources)));
     }

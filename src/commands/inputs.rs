@@ -1,14 +1,15 @@
 //! The inputs of `run`, from `--input` and `--set`.
 
+use std::io;
 use std::path::Path;
-use std::{fs, io};
 
 use lingua_verifier::language::program::Routine;
 use lingua_verifier::language::types::{Shape, Type};
-use lingua_verifier::language::{Value, decode, normalise_name};
+use lingua_verifier::language::{Files, Value, decode_data, normalise_name};
 use serde_json::{Map, Value as Json};
 
 use crate::cli::RunArguments;
+use crate::files::{Disk, read_bounded};
 use crate::values::from_json;
 
 /// The inputs as they were given, before any unit's types are applied to them.
@@ -45,13 +46,9 @@ fn read_object(path: &Path) -> Result<Map<String, Json>, String> {
     let failed = |cause: &dyn std::fmt::Display| {
         format!("cannot read the inputs from `{}`: {cause}", path.display())
     };
-    let mut bytes = vec![];
-    let read = if path == Path::new("-") {
-        io::copy(&mut io::stdin(), &mut bytes).map(|_| bytes)
-    } else {
-        fs::read(path)
-    };
-    let text = decode(&read.map_err(|error| failed(&error))?).map_err(|error| failed(&error))?;
+    let read = if path == Path::new("-") { read_bounded(io::stdin()) } else { Disk.read(path) };
+    let text =
+        decode_data(&read.map_err(|error| failed(&error))?).map_err(|error| failed(&error))?;
     match serde_json::from_str(&text).map_err(|error| failed(&error))? {
         Json::Object(members) => Ok(members),
         _ => Err(failed(&"it must hold one JSON object, with a member for each input")),

@@ -4,6 +4,7 @@ mod derive;
 mod inputs;
 mod run;
 mod verify;
+mod watch;
 
 use lingua_verifier::language::FileId;
 use lingua_verifier::language::program::{Program, RoutineId, RoutineKind};

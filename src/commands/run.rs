@@ -7,18 +7,21 @@ use lingua_verifier::rules::derivation::Seams;
 use lingua_verifier::{Derived, Verdict};
 
 use super::{Exit, choose_unit, inputs};
-use crate::cli::{Format, RunArguments};
+use crate::cli::{RunArguments, RunFormat};
 use crate::files::Disk;
 use crate::output::{Stream, complain};
-use crate::report::{FileReport, human, json};
+use crate::report::{FileReport, Remarks, human, json};
 
 pub fn run(arguments: &RunArguments) -> Exit {
+    crate::memory::report_exhaustion_as_run(arguments.format == RunFormat::Json);
     let file = FileReport { checked: check_file(&arguments.file, &Disk), verified: None };
     let (sources, colour) = (&file.checked.sources, Stream::Error.wants_colour());
     let Some(program) = &file.checked.program else {
         match arguments.format {
-            Format::Human => Stream::Error.write(&human::file(&file, false, colour)),
-            Format::Json => Stream::Output.write(&json::static_errors(&file)),
+            RunFormat::Human => {
+                Stream::Error.write(&human::file(&file, &Remarks::default(), colour))
+            }
+            RunFormat::Json => Stream::Output.write(&json::static_errors(&file)),
         }
         return Exit::Invalid;
     };
@@ -34,7 +37,7 @@ pub fn run(arguments: &RunArguments) -> Exit {
     });
     outcome.unwrap_or_else(|message| {
         complain(&message);
-        if arguments.format == Format::Json {
+        if arguments.format == RunFormat::Json {
             Stream::Output.write(&json::bad_input(&message));
         }
         Exit::Invalid
@@ -104,7 +107,7 @@ fn execute(
 
 fn report(run: &Run, program: &Program, arguments: &RunArguments, sources: &Sources) -> Exit {
     match arguments.format {
-        Format::Human => {
+        RunFormat::Human => {
             Stream::Error.write(&human::run_problems(
                 run,
                 program,
@@ -113,7 +116,7 @@ fn report(run: &Run, program: &Program, arguments: &RunArguments, sources: &Sour
             ));
             Stream::Output.write(&human::variables(&run.variables));
         }
-        Format::Json => Stream::Output.write(&json::run(run, program, sources)),
+        RunFormat::Json => Stream::Output.write(&json::run(run, program, sources)),
     }
     match &run.failure {
         None => Exit::Success,

@@ -2,19 +2,27 @@
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::{fs, io, thread};
+use std::sync::Arc;
+use std::time::Instant;
+use std::{env, fs, io, thread};
 
-use lingua_verifier::language::check_file;
-use lingua_verifier::{Options, Reason, Verdict};
+use lingua_verifier::language::{Files, check_file};
+use lingua_verifier::{Cache, Options, Reason, Shard, Verdict};
 
 use super::Exit;
+use super::watch::watch;
 use crate::cli::{CheckArguments, Format, VerifyArguments};
 use crate::files::{self, Disk};
 use crate::output::{Stream, complain};
-use crate::report::{FileReport, FileStatus, human, json};
+use crate::progress;
+use crate::report::stats::Stats;
+use crate::report::{FileReport, FileStatus, Remarks, Writer, writer};
+
+/// How many solvers are started before it is known whether they are needed.
+const EAGER_WORKERS: usize = 2;
 
 pub fn check(arguments: &CheckArguments) -> Exit {
-    let mut session = Session::new(arguments.format, false);
+    let mut session = Session::new(arguments.format, Remarks::default());
     for path in session.find(&arguments.paths) {
         session.add(&FileReport { checked: check_file(&path, &Disk), verified: None });
     }
@@ -23,17 +31,38 @@ pub fn check(arguments: &CheckArguments) -> Exit {
 
 pub fn verify(arguments: &VerifyArguments) -> Exit {
     let mut options = Options::default();
-    (options.partial, options.timeout, options.seed) =
-        (arguments.partial, arguments.timeout, arguments.seed);
     options.jobs =
         arguments.jobs.or(thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
+    lingua_verifier::start_workers(options.jobs.min(EAGER_WORKERS));
+    (options.partial, options.timeout, options.seed) =
+        (arguments.partial, arguments.timeout, arguments.seed);
     options.keeps_queries = arguments.emit_smt.is_some();
+    let folder = arguments.cache_dir.clone().or_else(user_cache).filter(|_| !arguments.no_cache);
+    options.cache = folder.map(|folder| Arc::new(Cache::at(folder)));
+    let round = |files: &dyn Files| verify_once(arguments, options.clone(), files);
+    if arguments.watch { watch(&arguments.paths, round) } else { round(&Disk) }
+}
 
-    let mut session = Session::new(arguments.format, arguments.partial);
+/// A relative path would lead into the source tree, where a checked-in file could vouch for a proof.
+fn user_cache() -> Option<PathBuf> {
+    let absolute =
+        |name: &str| env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
+    let home = absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(".cache")));
+    Some(home?.join("lingua-verify"))
+}
+
+fn verify_once(arguments: &VerifyArguments, mut options: Options, files: &dyn Files) -> Exit {
+    let remarks = Remarks {
+        is_partial: arguments.partial,
+        denies_warnings: arguments.deny_warnings,
+        shows_costs: arguments.stats,
+        shard: arguments.shard.map(|(part, parts)| format!("{part}/{parts}")),
+    };
+    let (mut session, mut stats) = (Session::new(arguments.format, remarks), Stats::default());
     let mut unmatched: Vec<&String> = arguments.only.iter().collect();
-    let mut written = 0;
-    for path in session.find(&arguments.paths) {
-        let checked = check_file(&path, &Disk);
+    let (paths, start, mut written) = (session.find(&arguments.paths), Instant::now(), 0);
+    for (position, path) in paths.iter().enumerate() {
+        let checked = check_file(path, files);
         if let Some(program) = checked.program.as_ref().filter(|_| !arguments.only.is_empty()) {
             unmatched.retain(|name| program.find(name).is_none());
             let named: Vec<_> =
@@ -43,12 +72,29 @@ pub fn verify(arguments: &VerifyArguments) -> Exit {
             }
             options.only = Some(named);
         }
+        // Units are dealt round the shards, and each file starts the deal one shard further on.
+        options.shard = arguments.shard.map(|(part, count)| {
+            let (part, dealer) = (part - 1, position % count);
+            Shard {
+                first: if part >= dealer { part - dealer } else { count.get() - (dealer - part) },
+                count,
+            }
+        });
+        options.progress = Arc::default();
+        let verify =
+            || checked.program.as_ref().map(|program| lingua_verifier::verify(program, &options));
         let verified =
-            checked.program.as_ref().map(|program| lingua_verifier::verify(program, &options));
+            progress::showing(&options.progress, (position + 1, paths.len()), start, verify);
+        let has_nothing = verified
+            .as_ref()
+            .is_none_or(|report| report.units.is_empty() && report.warnings.is_empty());
+        if has_nothing && options.shard.is_some_and(|shard| shard.first > 0) {
+            continue;
+        }
         let file = FileReport { checked, verified };
         session.add(&file);
-        if arguments.deny_warnings && file.diagnostics().next().is_some() {
-            session.exit = session.exit.max(Exit::Failure);
+        if arguments.stats {
+            stats.add(&file);
         }
         if let Some(folder) = &arguments.emit_smt
             && let Err(error) = write_queries(folder, &file, &mut written)
@@ -63,26 +109,31 @@ pub fn verify(arguments: &VerifyArguments) -> Exit {
             .iter()
             .for_each(|name| session.refuse(&format!("there is no unit named `{name}`")));
     }
-    session.finish()
+    session.status = session.status.max(FileStatus::Verified);
+    let exit = session.finish();
+    if arguments.stats {
+        let stream = if arguments.format == Format::Human { Stream::Output } else { Stream::Error };
+        stream.write(&stats.table());
+    }
+    exit
 }
 
 /// Reports files one by one, and keeps the worst outcome.
 struct Session {
-    format: Format,
-    is_partial: bool,
+    writer: Box<dyn Writer>,
+    denies_warnings: bool,
     status: FileStatus,
     exit: Exit,
-    files: Vec<json::File>,
 }
 
 impl Session {
-    fn new(format: Format, is_partial: bool) -> Session {
+    fn new(format: Format, remarks: Remarks) -> Session {
+        let denies_warnings = remarks.denies_warnings;
         Session {
-            format,
-            is_partial,
+            writer: writer(format, remarks),
+            denies_warnings,
             status: FileStatus::Checked,
             exit: Exit::Success,
-            files: vec![],
         }
     }
 
@@ -96,38 +147,28 @@ impl Session {
 
     fn refuse(&mut self, message: &str) {
         complain(message);
+        self.writer.problem(message);
         (self.status, self.exit) = (FileStatus::Invalid, self.exit.max(Exit::Invalid));
     }
 
     fn add(&mut self, file: &FileReport) {
         let mut obligations = file.verified.iter().flat_map(|report| report.obligations());
+        let has_crashed = obligations
+            .any(|each| matches!(each.verdict, Verdict::Unproved(Reason::InternalError(_))));
         let exit = match file.status() {
-            _ if obligations.any(|obligation| {
-                matches!(obligation.verdict, Verdict::Unproved(Reason::InternalError(_)))
-            }) =>
-            {
-                Exit::ToolFailed
-            }
-            FileStatus::Checked | FileStatus::Verified => Exit::Success,
-            FileStatus::Unproved => Exit::Undecided,
-            FileStatus::Refuted => Exit::Failure,
+            _ if has_crashed => Exit::ToolFailed,
             FileStatus::Invalid => Exit::Invalid,
+            FileStatus::Refuted => Exit::Failure,
+            _ if self.denies_warnings && file.diagnostics().next().is_some() => Exit::Failure,
+            FileStatus::Unproved => Exit::Undecided,
+            FileStatus::Checked | FileStatus::Verified => Exit::Success,
         };
         (self.status, self.exit) = (self.status.max(file.status()), self.exit.max(exit));
-        match self.format {
-            Format::Human => Stream::Output.write(&human::file(
-                file,
-                self.is_partial,
-                Stream::Output.wants_colour(),
-            )),
-            Format::Json => self.files.push(json::File::of(file)),
-        }
+        self.writer.file(file);
     }
 
     fn finish(self) -> Exit {
-        if self.format == Format::Json {
-            Stream::Output.write(&json::document(self.status, self.is_partial, self.files));
-        }
+        self.writer.finish(self.status);
         self.exit
     }
 }

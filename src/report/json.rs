@@ -8,13 +8,14 @@ use lingua_verifier::{ObligationReport, Reason, UnitReport, Verdict};
 use serde::Serialize;
 use serde_json::{Map, Value as Json, json};
 
-use super::{FileReport, FileStatus, wording};
+use super::{FileReport, FileStatus, Remarks, Writer, wording};
+use crate::output::Stream;
 use crate::values::state_to_json;
 
 const VERSION: u32 = 1;
 
 #[derive(Serialize)]
-pub struct File {
+struct File {
     path: String,
     status: FileStatus,
     diagnostics: Vec<Diagnostic>,
@@ -72,6 +73,17 @@ struct Obligation {
     step: Option<Step>,
     #[serde(skip_serializing_if = "Option::is_none")]
     hole: Option<Json>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cost: Option<Cost>,
+}
+
+#[derive(Serialize)]
+struct Cost {
+    seconds: f64,
+    resources: u64,
+    budget: u64,
+    queries: usize,
+    cached: bool,
 }
 
 #[derive(Serialize)]
@@ -193,6 +205,13 @@ impl Obligation {
                 side_condition: step.side_condition.clone().map(|(_, text)| text),
             }),
             hole: None,
+            cost: Some(Cost {
+                seconds: report.cost.time.as_secs_f64(),
+                resources: report.cost.resources,
+                budget: report.cost.budget,
+                queries: report.cost.queries,
+                cached: report.cost.is_cached,
+            }),
         };
         match &report.verdict {
             Verdict::Proved => {}
@@ -243,8 +262,7 @@ impl Unit {
 }
 
 impl File {
-    pub fn of(file: &FileReport) -> File {
-        let verified = file.checked.program.iter().zip(&file.verified);
+    fn of(file: &FileReport) -> File {
         File {
             path: file.path(),
             status: file.status(),
@@ -252,20 +270,51 @@ impl File {
                 .diagnostics()
                 .map(|diagnostic| Diagnostic::of(diagnostic, &file.checked.sources))
                 .collect(),
-            units: verified
-                .flat_map(|(program, report)| {
-                    report.units.iter().map(|unit| Unit::of(unit, file, program))
-                })
-                .collect(),
+            units: file.units().map(|(unit, program)| Unit::of(unit, file, program)).collect(),
         }
     }
 }
 
-pub fn document(status: FileStatus, is_partial: bool, files: Vec<File>) -> String {
-    format!(
-        "{:#}\n",
-        json!({ "version": VERSION, "status": status, "partial": is_partial, "files": files })
-    )
+pub struct Document {
+    remarks: Remarks,
+    files: Vec<File>,
+}
+
+impl Document {
+    pub fn new(remarks: Remarks) -> Document {
+        Document { remarks, files: vec![] }
+    }
+}
+
+impl Writer for Document {
+    fn file(&mut self, file: &FileReport) {
+        let mut file = File::of(file);
+        // Costs differ from run to run, and the rest does not.
+        let obligations = file.units.iter_mut().flat_map(|unit| &mut unit.obligations);
+        obligations.filter(|_| !self.remarks.shows_costs).for_each(|each| each.cost = None);
+        self.files.push(file);
+    }
+
+    fn finish(self: Box<Self>, status: FileStatus) {
+        #[derive(Serialize)]
+        struct Report {
+            version: u32,
+            status: FileStatus,
+            partial: bool,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            shard: Option<String>,
+            files: Vec<File>,
+        }
+        let Document { remarks: Remarks { is_partial: partial, shard, .. }, files } = *self;
+        let text = serde_json::to_string_pretty(&Report {
+            version: VERSION,
+            status,
+            partial,
+            shard,
+            files,
+        });
+        Stream::Output.write(&(text.expect("every key is a string") + "\n"));
+    }
 }
 
 pub fn run(run: &Run, program: &Program, sources: &Sources) -> String {

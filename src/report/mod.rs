@@ -1,13 +1,52 @@
 //! Reports, for people and for programs.
 
+mod findings;
+mod github;
 pub mod human;
 pub mod json;
+mod junit;
+mod sarif;
+pub mod stats;
 pub mod tree;
 mod wording;
 
+use std::path::{Component, Path, PathBuf};
+
+use lingua_verifier::language::program::Program;
 use lingua_verifier::language::{Checked, Diagnostic, FileId};
-use lingua_verifier::{Report, Status};
+use lingua_verifier::{Report, Status, UnitReport};
 use serde::Serialize;
+
+use crate::cli::Format;
+
+/// Writes a report to standard output, in one format.
+pub trait Writer {
+    fn file(&mut self, file: &FileReport);
+
+    /// An error that belongs to no file. It has been written to standard error already.
+    fn problem(&mut self, _message: &str) {}
+
+    fn finish(self: Box<Self>, status: FileStatus);
+}
+
+/// What a report has to say about how the run was made.
+#[derive(Default)]
+pub struct Remarks {
+    pub is_partial: bool,
+    pub denies_warnings: bool,
+    pub shows_costs: bool,
+    pub shard: Option<String>,
+}
+
+pub fn writer(format: Format, remarks: Remarks) -> Box<dyn Writer> {
+    match format {
+        Format::Human => Box::new(human::Human(remarks)),
+        Format::Json => Box::new(json::Document::new(remarks)),
+        Format::Sarif => Box::new(sarif::Sarif::new(remarks)),
+        Format::Junit => Box::new(junit::Junit::new(remarks)),
+        Format::Github => Box::new(github::Github::new(remarks)),
+    }
+}
 
 /// All that is known of one file.
 pub struct FileReport {
@@ -26,6 +65,31 @@ pub enum FileStatus {
     Unproved,
     Refuted,
     Invalid,
+}
+
+impl FileStatus {
+    pub fn name(self) -> &'static str {
+        match self {
+            FileStatus::Checked => "checked",
+            FileStatus::Verified => "verified",
+            FileStatus::Unproved => "unproved",
+            FileStatus::Refuted => "refuted",
+            FileStatus::Invalid => "invalid",
+        }
+    }
+}
+
+/// The path without `.` and `..`, since CI systems match it against the repository's own paths.
+fn tidy_path(path: &Path) -> PathBuf {
+    let mut tidy = PathBuf::new();
+    for component in path.components() {
+        match component {
+            Component::CurDir => {}
+            Component::ParentDir if tidy.file_name().is_some() => drop(tidy.pop()),
+            other => tidy.push(other),
+        }
+    }
+    tidy
 }
 
 impl From<Status> for FileStatus {
@@ -49,6 +113,12 @@ impl FileReport {
             (_, None) => FileStatus::Checked,
             (_, Some(report)) => report.status().into(),
         }
+    }
+
+    /// The findings for its units, each with the program that it is a unit of.
+    pub fn units(&self) -> impl Iterator<Item = (&UnitReport, &Program)> {
+        let verified = self.verified.iter().zip(&self.checked.program);
+        verified.flat_map(|(report, program)| report.units.iter().map(move |unit| (unit, program)))
     }
 
     /// Its static errors, or else its warnings.

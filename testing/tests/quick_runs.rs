@@ -1,39 +1,20 @@
 //! A short, seeded run of each campaign. `docs/testing.md` has the long ones.
 
-use std::process::Command;
+use libtest_mimic::{Arguments, Trial};
+use lingua_testing::{construction, differential, fuzzing, mutation, printing, stability};
 
-fn campaign(arguments: &[&str]) {
-    let output =
-        Command::new(env!("CARGO_BIN_EXE_lingua-testing")).args(arguments).output().unwrap();
-    assert!(
-        output.status.success(),
-        "{}{}",
-        String::from_utf8_lossy(&output.stdout),
-        String::from_utf8_lossy(&output.stderr)
-    );
-}
-
-#[test]
-fn the_verifier_agrees_with_the_interpreter_on_random_programs() {
-    campaign(&["differential", "--programs", "400"]);
-}
-
-#[test]
-fn mutants_that_fail_are_refuted() {
-    campaign(&["mutation", "--every", "25"]);
-}
-
-#[test]
-fn the_examples_verify_under_other_seeds_names_and_orders() {
-    campaign(&["stability"]);
-}
-
-#[test]
-fn no_program_that_the_rules_build_fails() {
-    campaign(&["construction", "--seeds", "40"]);
-}
-
-#[test]
-fn what_is_printed_parses_to_the_same_tree() {
-    campaign(&["printing", "--programs", "300"]);
+fn main() {
+    lingua_verifier::enable_workers();
+    let trial = |name: &str, campaign: fn() -> bool| {
+        Trial::test(name, move || if campaign() { Ok(()) } else { Err("see its output".into()) })
+    };
+    let trials = vec![
+        trial("the verifier agrees with the interpreter", || differential::run(0..400, 1)),
+        trial("mutants that fail are refuted", || mutation::run(25, 1)),
+        trial("the examples verify under other seeds, names and orders", || stability::run(1)),
+        trial("no program that the rules build fails", || construction::run(0..40, 1)),
+        trial("what is printed parses to the same tree", || printing::run(300)),
+        trial("damaged texts get errors, not panics", || fuzzing::run(0..5_000, 1)),
+    ];
+    libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }

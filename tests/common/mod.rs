@@ -6,7 +6,7 @@
 use std::ffi::OsStr;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
 
 use serde_json::Value as Json;
 
@@ -27,15 +27,21 @@ pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
 
+pub const BINARY: &str = env!("CARGO_BIN_EXE_lingua-verify");
+
+/// A command with pipes for its streams, which leaves the user's own cache alone.
+pub fn command(program: impl AsRef<OsStr>, folder: &Path) -> Command {
+    let mut command = Command::new(program);
+    command.current_dir(folder).env("XDG_CACHE_HOME", env!("CARGO_TARGET_TMPDIR"));
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+}
+
 pub fn call(folder: &Path, arguments: &[impl AsRef<OsStr>], stdin: &str) -> Output {
-    let mut child = Command::new(env!("CARGO_BIN_EXE_lingua-verify"))
-        .current_dir(folder)
-        .args(arguments)
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
+    finish(command(BINARY, folder).args(arguments).spawn().unwrap(), stdin)
+}
+
+pub fn finish(mut child: Child, stdin: &str) -> Output {
     // The tool may exit without reading its input.
     let _ = child.stdin.take().unwrap().write_all(stdin.as_bytes());
     let output = child.wait_with_output().unwrap();
@@ -85,8 +91,36 @@ impl Project {
         Project::of(&[("a.mlng", text)])
     }
 
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), content).unwrap();
+    }
+
+    /// Starts the tool on arguments that hold no spaces.
+    pub fn start(&self, arguments: &str) -> Child {
+        command(BINARY, self.0.path()).args(arguments.split_whitespace()).spawn().unwrap()
+    }
+
+    /// Runs a shell script in which `$0` is the tool.
+    pub fn shell(&self, script: &str) -> Output {
+        finish(command("bash", self.0.path()).args(["-c", script, BINARY]).spawn().unwrap(), "")
+    }
+
     /// Runs the tool on arguments that hold no spaces.
     pub fn call(&self, arguments: &str) -> Output {
         call(self.0.path(), &arguments.split_whitespace().collect::<Vec<_>>(), "")
     }
+}
+
+/// Every obligation in a JSON report, with the name of its unit.
+pub fn obligations(report: &Json) -> Vec<(&str, &Json)> {
+    let units = items(report, "files").flat_map(|file| items(file, "units"));
+    units
+        .flat_map(|unit| {
+            items(unit, "obligations").map(|each| (unit["name"].as_str().unwrap(), each))
+        })
+        .collect()
 }

@@ -7,11 +7,10 @@ use lingua_language::{ErrorKind, Site, interpreter};
 use lingua_prover::{Answer, Effort};
 use lingua_rules::derivation::{self, Outcome, Place, Seams};
 use lingua_rules::{Attempt, Cause, Finding, Theory};
-use lingua_vcgen::Generator;
 
 use crate::replay::{Inputs, STEPS_FOR_A_MODEL, trial_options};
 use crate::unit::{self, Unit};
-use crate::{Counterexample, ObligationReport, Options, Reason, Step, UnitReport, Verdict};
+use crate::{Counterexample, ObligationReport, Options, Reason, Run, Step, UnitReport, Verdict};
 
 /// What became of a derivation.
 #[derive(Debug)]
@@ -34,13 +33,16 @@ pub fn derive(
     let search = options.clone();
     let is_refuted =
         move |program: &Program, unit: RoutineId, findings: &[Finding], next: Effort| {
-            resume(program, unit, findings, &search, |unit| {
-                unit.try_samples(150);
-                if next == Effort::Thorough && !unit.is_refuted() {
-                    unit.try_models();
-                }
-                unit.is_refuted()
-            })
+            let may_fail =
+                |finding: &Finding| !matches!(finding.answer, Answer::Proved | Answer::Postponed);
+            findings.iter().any(may_fail)
+                && resume(program, unit, findings, &search, |unit| {
+                    unit.try_samples(150);
+                    if next == Effort::Thorough && !unit.is_refuted() {
+                        unit.try_models();
+                    }
+                    unit.is_refuted()
+                })
         };
     let theory = Theory::new(library.clone(), options.settings(), is_refuted);
     let mut outcome = derivation::derive(development, &theory, seams);
@@ -54,6 +56,7 @@ pub fn derive(
             };
             obligations.extend(side.findings().iter().map(|finding| ObligationReport {
                 query: finding.query.clone(),
+                cost: finding.cost,
                 step: Some(step.clone()),
                 ..ObligationReport::new(finding.kind, finding.site, Verdict::Proved)
             }));
@@ -106,11 +109,13 @@ fn resume<T>(
     options: &Options,
     work: impl FnOnce(&mut Unit<'_, '_>) -> T,
 ) -> T {
-    unit::with_unit(program, &Generator::new(program, false), id, options, |unit| {
+    let options = Options { partial: false, ..options.clone() };
+    unit::with_unit(&Run::new(program, &options), id, |unit| {
         unit.findings.iter_mut().for_each(|known| known.answer = Answer::Proved);
         for finding in findings {
             let own = &mut unit.findings[finding.index];
-            (own.answer, own.query) = (finding.answer.clone(), finding.query.clone());
+            (own.answer, own.query, own.cost) =
+                (finding.answer.clone(), finding.query.clone(), finding.cost);
         }
         work(unit)
     })

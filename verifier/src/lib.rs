@@ -11,6 +11,8 @@
 mod derivations;
 mod explanation;
 mod models;
+mod parallel;
+mod proving;
 mod replay;
 mod report;
 mod sampling;
@@ -19,17 +21,20 @@ mod shrinking;
 mod unit;
 mod warnings;
 
+use std::num::NonZeroUsize;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 pub use derivations::{Derived, derive};
 pub use lingua_language as language;
 use lingua_language::program::{Program, RoutineId, RoutineKind};
-pub use lingua_prover::{enable_workers, z3_version};
+pub use lingua_prover::{Cache, Cost, enable_workers, start_workers, z3_version};
 pub use lingua_rules as rules;
 use lingua_rules::derivation::Seams;
 use lingua_vcgen::Generator;
+use parallel::{Claims, Cores};
 pub use report::{
     Annotation, Counterexample, ObligationReport, Reason, Report, State, Status, Step, UnitReport,
     Verdict,
@@ -45,12 +50,18 @@ pub struct Options {
     pub timeout: Duration,
     /// The units to verify, or all of them. What they call is verified too, and reported if it fails.
     pub only: Option<Vec<RoutineId>>,
-    /// How many units to verify at once.
+    /// How many obligations to work on at once.
     pub jobs: usize,
     /// The solver's random seed.
     pub seed: u32,
     /// Whether to fill in [`ObligationReport::query`].
     pub keeps_queries: bool,
+    /// Where proofs are remembered.
+    pub cache: Option<Arc<Cache>>,
+    /// The part of the units to verify, or all of them. It assumes that the others are verified too.
+    pub shard: Option<Shard>,
+    /// Where progress is counted.
+    pub progress: Arc<Progress>,
 }
 
 impl Default for Options {
@@ -62,6 +73,9 @@ impl Default for Options {
             jobs: 1,
             seed: 0,
             keeps_queries: false,
+            cache: None,
+            shard: None,
+            progress: Arc::default(),
         }
     }
 }
@@ -71,31 +85,89 @@ impl Options {
         let mut settings = lingua_prover::Settings::default();
         (settings.timeout, settings.seed, settings.keeps_queries) =
             (self.timeout, self.seed, self.keeps_queries);
+        settings.cache.clone_from(&self.cache);
         settings
+    }
+}
+
+/// One of several parts into which the units are dealt, for as many machines.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shard {
+    /// The position, among the program's units, of the first that belongs to it.
+    pub first: usize,
+    /// How many parts there are.
+    pub count: NonZeroUsize,
+}
+
+/// How far verifying has got. Another thread may watch it.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The units that there are to verify.
+    pub units: AtomicUsize,
+    /// Those that are done.
+    pub finished: AtomicUsize,
+    /// The attempts at obligations that have been made.
+    pub attempts: AtomicUsize,
+}
+
+/// What the units of one program share.
+struct Run<'p> {
+    program: &'p Program,
+    options: &'p Options,
+    generator: Generator<'p>,
+    cores: Cores,
+}
+
+impl<'p> Run<'p> {
+    fn new(program: &'p Program, options: &'p Options) -> Run<'p> {
+        Run {
+            program,
+            options,
+            generator: Generator::new(program, options.partial),
+            cores: Cores::new(options.jobs),
+        }
+    }
+
+    fn note(&self, counter: fn(&Progress) -> &AtomicUsize) {
+        counter(&self.options.progress).fetch_add(1, Ordering::Relaxed);
+    }
+
+    fn unit(&self, id: RoutineId) -> UnitReport {
+        let verify = || match derive(self.program, id, self.options, Seams::Hidden) {
+            Some(derived) => derived.report,
+            None => unit::verify(self, id),
+        };
+        let report = catch_unwind(AssertUnwindSafe(verify));
+        self.note(|progress| &progress.finished);
+        report.unwrap_or_else(|panic| UnitReport::of_panic(self.program, id, &*panic))
     }
 }
 
 /// Verifies the program's units, those of its imports included.
 pub fn verify(program: &Program, options: &Options) -> Report {
-    let generator = Generator::new(program, options.partial);
-    let mut ids = options.only.as_ref().map_or_else(
+    let mut all = options.only.as_ref().map_or_else(
         || program.ids().collect(),
         |only| program.reachable_from(only.iter().copied()),
     );
-    ids.retain(|&id| !program[id].is_known_by_body());
-    let mut units = in_parallel(&ids, options.jobs, |id| {
-        let verify = || match derive(program, id, options, Seams::Hidden) {
-            Some(derived) => derived.report,
-            None => unit::verify(program, &generator, id, options),
-        };
-        catch_unwind(AssertUnwindSafe(verify))
-            .unwrap_or_else(|panic| UnitReport::of_panic(program, id, &*panic))
-    });
+    all.retain(|&id| !program[id].is_known_by_body());
+    let Shard { first, count } =
+        options.shard.unwrap_or(Shard { first: 0, count: NonZeroUsize::MIN });
+    let ids: Vec<RoutineId> = all.iter().copied().skip(first).step_by(count.get()).collect();
+    options.progress.units.fetch_add(ids.len(), Ordering::Relaxed);
+
+    let run = Run::new(program, options);
+    let work =
+        |claims: Claims<'_>| claims.map(|position| (position, run.unit(ids[position]))).collect();
+    let mut units = lingua_language::with_deep_stack(|| run.cores.share(ids.len(), 1, work));
     note_broken_callees(program, &mut units);
     if let Some(only) = &options.only {
         units.retain(|unit| only.contains(&unit.id) || unit.status() != Status::Verified);
     }
-    let mut warnings = warnings::nothing_verified(program, &units, options.only.as_deref());
+    let mut warnings = warnings::empty_units(program, &units, options.only.as_deref());
+    if first == 0 {
+        warnings.extend(warnings::outside_units(program, &all, options.only.as_deref()));
+    }
     warnings.extend(units.iter_mut().flat_map(|unit| std::mem::take(&mut unit.warnings)));
     warnings.sort_by_key(|warning| warning.span);
     units.retain(|unit| {
@@ -103,33 +175,6 @@ pub fn verify(program: &Program, options: &Options) -> Report {
             || matches!(program[unit.id].kind, RoutineKind::Metaprogram | RoutineKind::Derivation)
     });
     Report { units, warnings }
-}
-
-/// The results come in the order of `ids`, whichever thread worked them out.
-fn in_parallel(
-    ids: &[RoutineId],
-    jobs: usize,
-    verify: impl Fn(RoutineId) -> UnitReport + Sync,
-) -> Vec<UnitReport> {
-    /// A thread costs a Z3 context, which takes as long to make as a few small units do to prove.
-    const UNITS_WORTH_A_THREAD: usize = 4;
-    let next = AtomicUsize::new(0);
-    let work = || {
-        let claimed = std::iter::from_fn(|| ids.get(next.fetch_add(1, Ordering::Relaxed)));
-        lingua_language::with_deep_stack(|| claimed.map(|&id| verify(id)).collect::<Vec<_>>())
-    };
-    let mut units = std::thread::scope(|scope| {
-        let helpers: Vec<_> = (1..jobs.min(ids.len().div_ceil(UNITS_WORTH_A_THREAD)))
-            .map(|_| scope.spawn(work))
-            .collect();
-        let mut units = work();
-        for helper in helpers {
-            units.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-        }
-        units
-    });
-    units.sort_by_key(|unit| unit.id);
-    units
 }
 
 /// A unit's proof takes its callees' contracts on trust, so it says which of them did not verify.

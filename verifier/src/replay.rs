@@ -122,8 +122,6 @@ impl Unit<'_, '_> {
             goal,
             definitions: &self.conditions.definitions,
         };
-        [Effort::Quick, Effort::Moderate]
-            .into_iter()
-            .any(|effort| self.prover.prove(&problem, effort) == Answer::Proved)
+        self.prover.prove(&problem, Effort::Moderate) == Answer::Proved
     }
 }

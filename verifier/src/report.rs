@@ -7,6 +7,8 @@ use lingua_language::interpreter::Failure;
 use lingua_language::program::{Program, RoutineId};
 use lingua_language::{Diagnostic, ErrorKind, Site, Span, Value};
 
+use lingua_prover::Cost;
+
 /// Variables by name. An uninitialised one has no value.
 pub type State = Vec<(String, Option<Value>)>;
 
@@ -98,13 +100,23 @@ pub struct ObligationReport {
     pub verdict: Verdict,
     /// The last SMT-LIB query made for it, if [`crate::Options::keeps_queries`] is set.
     pub query: Option<String>,
+    /// What the attempts to prove it took.
+    pub cost: Cost,
     /// In a derivation, the use of a rule that it belongs to.
     pub step: Option<Step>,
 }
 
 impl ObligationReport {
     pub(crate) fn new(kind: ErrorKind, site: Site, verdict: Verdict) -> ObligationReport {
-        ObligationReport { kind, site, via: vec![], verdict, query: None, step: None }
+        ObligationReport {
+            kind,
+            site,
+            via: vec![],
+            verdict,
+            query: None,
+            cost: Cost::default(),
+            step: None,
+        }
     }
 
     /// The name of the error that it rules out, or else `hole` or `rule-does-not-apply`.

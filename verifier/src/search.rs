@@ -57,7 +57,7 @@ impl<'t> Unit<'t, '_> {
             .collect::<Vec<_>>()
         {
             let (unrolled, open) = (
-                self.generator.generate(self.terms, self.id, Method::Unrolled(bound)),
+                self.run.generator.generate(self.terms, self.id, Method::Unrolled(bound)),
                 self.open(),
             );
             let wanted = unrolled.obligations.iter().filter(|obligation| {

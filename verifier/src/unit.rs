@@ -3,21 +3,22 @@
 //! Proving and refuting take turns, each at a rising cost, so that neither a right program nor a
 //! wrong one waits long for work that was meant for the other.
 
-use lingua_language::program::{Program, Routine, RoutineId, RoutineKind};
+use lingua_language::program::{Program, Routine, RoutineId};
 use lingua_logic::{Term, Terms};
-use lingua_prover::{Answer, Effort, Problem, Prover};
-use lingua_vcgen::{Conditions, Generator, Induction, Limitation, Method, Obligation, Point};
+use lingua_prover::{Answer, Cost, Effort, Problem, Prover};
+use lingua_vcgen::{Conditions, Method, Obligation, Point};
 
 use crate::sampling::Sampler;
-use crate::{Counterexample, ObligationReport, Options, UnitReport, Verdict};
+use crate::{Counterexample, ObligationReport, Run, UnitReport, Verdict};
 
 /// The state of the work on one unit.
 pub(crate) struct Unit<'t, 'p> {
     pub program: &'p Program,
-    pub generator: &'p Generator<'p>,
+    pub run: &'p Run<'p>,
     pub id: RoutineId,
     pub terms: &'t Terms<'t>,
     pub conditions: &'p Conditions<'t>,
+    /// For the search, which the cache must not steer.
     pub prover: Prover,
     pub sampler: Sampler<'p>,
     /// One for each of the obligations.
@@ -30,15 +31,11 @@ pub(crate) struct Finding {
     pub answer: Answer,
     pub counterexample: Option<Counterexample>,
     pub query: Option<String>,
+    pub cost: Cost,
 }
 
-pub(crate) fn verify(
-    program: &Program,
-    generator: &Generator<'_>,
-    id: RoutineId,
-    options: &Options,
-) -> UnitReport {
-    with_unit(program, generator, id, options, |unit| {
+pub(crate) fn verify(run: &Run<'_>, id: RoutineId) -> UnitReport {
+    with_unit(run, id, |unit| {
         unit.settle();
         let warnings = unit.warnings();
         UnitReport { id, obligations: unit.reports(), assumes: vec![], warnings }
@@ -47,23 +44,28 @@ pub(crate) fn verify(
 
 /// Forms a unit's obligations, and works on them.
 pub(crate) fn with_unit<T>(
-    program: &Program,
-    generator: &Generator<'_>,
+    run: &Run<'_>,
     id: RoutineId,
-    options: &Options,
     work: impl FnOnce(&mut Unit<'_, '_>) -> T,
 ) -> T {
     let terms = Terms::default();
-    let conditions = generator.generate(&terms, id, Method::Modular);
-    let unsettled = |_| Finding { answer: Answer::NotFound, counterexample: None, query: None };
+    let conditions = run.generator.generate(&terms, id, Method::Modular);
+    let unsettled = |_| Finding {
+        answer: Answer::NotFound,
+        counterexample: None,
+        query: None,
+        cost: Cost::default(),
+    };
+    let mut settings = run.options.settings();
+    settings.cache = None;
     work(&mut Unit {
-        program,
-        generator,
+        program: run.program,
+        run,
         id,
         terms: &terms,
         conditions: &conditions,
-        prover: Prover::new(options.settings()),
-        sampler: Sampler::new(program, id),
+        prover: Prover::new(settings),
+        sampler: Sampler::new(run.program, id),
         findings: conditions.obligations.iter().map(unsettled).collect(),
         stray: None,
     })
@@ -116,56 +118,15 @@ impl<'t, 'p> Unit<'t, 'p> {
             (|unit| unit.try_unrolling(&[16, 64]), unless_refuted),
         ];
         for (step, is_costly) in steps {
+            // The cache has a proof of all that is left, so nothing could be found against it.
+            let open = self.open();
+            if !self.is_refuted()
+                && open.iter().all(|&index| self.findings[index].answer == Answer::Postponed)
+            {
+                self.prove(Effort::Thorough);
+            }
             if !(self.open().is_empty() || is_costly && self.is_refuted()) {
                 step(self);
-            }
-        }
-    }
-
-    fn prove(&mut self, effort: Effort) {
-        for index in self.open() {
-            let (obligation, finding) =
-                (&self.conditions.obligations[index], &mut self.findings[index]);
-            // A loop with no variant needs none if it plainly never turns.
-            let is_worth_trying = match obligation.limitation {
-                None => finding.answer != Answer::Invalid,
-                Some(limitation) => limitation == Limitation::NoVariant && effort == Effort::Quick,
-            };
-            if is_worth_trying {
-                finding.answer = answer(&mut self.prover, self.conditions, obligation, effort);
-                finding.query = self.prover.take_last_query().or(finding.query.take());
-            }
-        }
-    }
-
-    /// The hypothesis holds all of the lemma's `post`, so one induction must prove all of it.
-    fn prove_by_induction(&mut self, effort: Effort) {
-        const MAX_INDUCTIONS: usize = 8;
-        if self.routine().kind != RoutineKind::Lemma || !self.routine().has_empty_body() {
-            return;
-        }
-        for induction in Induction::candidates(self.routine()).into_iter().take(MAX_INDUCTIONS) {
-            let conditions =
-                self.generator.generate(self.terms, self.id, Method::Inductive(induction));
-            let prove = |obligation: &Obligation<'t>| {
-                let mut efforts =
-                    [Effort::Quick, Effort::Moderate].into_iter().filter(|each| *each <= effort);
-                let is_proved = obligation.limitation.is_none()
-                    && efforts.any(|effort| {
-                        answer(&mut self.prover, &conditions, obligation, effort) == Answer::Proved
-                    });
-                is_proved.then(|| Finding {
-                    answer: Answer::Proved,
-                    counterexample: None,
-                    query: self.prover.take_last_query(),
-                })
-            };
-            let findings: Option<Vec<Finding>> = conditions.obligations.iter().map(prove).collect();
-            if let Some(findings) =
-                findings.filter(|findings| findings.len() == self.findings.len())
-            {
-                self.findings = findings;
-                return;
             }
         }
     }
@@ -183,9 +144,11 @@ impl<'t, 'p> Unit<'t, 'p> {
                 _ => Verdict::Unproved(self.explain(index)),
             };
             let (via, query) = (via.clone(), self.findings[index].query.take());
+            let cost = self.findings[index].cost;
             reports.push(ObligationReport {
                 via,
                 query,
+                cost,
                 ..ObligationReport::new(*kind, *site, verdict)
             });
         }
@@ -199,13 +162,4 @@ impl<'t, 'p> Unit<'t, 'p> {
         }
         reports
     }
-}
-
-fn answer<'t>(
-    prover: &mut Prover,
-    conditions: &Conditions<'t>,
-    obligation: &Obligation<'t>,
-    effort: Effort,
-) -> Answer {
-    prover.prove(&problem(conditions, obligation.point, obligation.goal), effort)
 }

@@ -1,7 +1,5 @@
 //! The three warnings: signs that "verified" means less than the user may think.
 
-use std::collections::BTreeSet;
-
 use lingua_language::program::{Program, RoutineId, RoutineKind};
 use lingua_language::{Diagnostic, FileId, Span};
 use lingua_prover::{Answer, Effort};
@@ -73,46 +71,52 @@ impl<'t> Unit<'t, '_> {
     }
 }
 
-/// The root file's routines about which nothing was checked, or else the file if that is so of it.
-pub(crate) fn nothing_verified(
+fn nothing_verified(span: Span, subject: &str, hint: &str) -> Diagnostic {
+    Diagnostic::warning("nothing-verified", span, format!("nothing was verified about {subject}"))
+        .hint(hint)
+}
+
+fn is_asked_for(program: &Program, id: RoutineId, only: Option<&[RoutineId]>) -> bool {
+    only.map_or(program[id].span.file == FileId::ROOT, |only| only.contains(&id))
+}
+
+/// The units that have no obligation.
+pub(crate) fn empty_units(
     program: &Program,
     units: &[UnitReport],
     only: Option<&[RoutineId]>,
 ) -> Vec<Diagnostic> {
-    let warning = |span: Span, subject: &str, hint: &str| {
-        Diagnostic::warning(
-            "nothing-verified",
-            span,
-            format!("nothing was verified about {subject}"),
-        )
-        .hint(hint)
+    let empty = units
+        .iter()
+        .filter(|unit| unit.obligations.is_empty() && is_asked_for(program, unit.id, only));
+    let routines =
+        empty.map(|unit| &program[unit.id]).filter(|routine| routine.derivation.is_none());
+    let hint = "it has no `post`, no assertion and no operation that can fail";
+    routines
+        .map(|routine| nothing_verified(routine.span, &format!("`{}`", routine.name), hint))
+        .collect()
+}
+
+/// The routines that no unit checks, or else the file if it has no unit.
+pub(crate) fn outside_units(
+    program: &Program,
+    units: &[RoutineId],
+    only: Option<&[RoutineId]>,
+) -> Vec<Diagnostic> {
+    let called = program.reachable_from(units.iter().copied());
+    let is_unchecked = |id: &RoutineId| {
+        is_asked_for(program, *id, only)
+            && (program[*id].kind != RoutineKind::Def || only.is_some())
+            && called.binary_search(id).is_err()
     };
-    let ids: BTreeSet<RoutineId> = units.iter().map(|unit| unit.id).collect();
-    let with_obligations: BTreeSet<RoutineId> =
-        units.iter().filter(|unit| !unit.obligations.is_empty()).map(|unit| unit.id).collect();
-    let called = program.reachable_from(ids.iter().copied());
-    let mut warnings = vec![];
-    for id in program
-        .ids()
-        .filter(|id| only.map_or(program[*id].span.file == FileId::ROOT, |only| only.contains(id)))
-    {
-        let routine = &program[id];
-        let subject = format!("`{}`", routine.name);
-        if ids.contains(&id) && !with_obligations.contains(&id) && routine.derivation.is_none() {
-            warnings.push(warning(
-                routine.span,
-                &subject,
-                "it has no `post`, no assertion and no operation that can fail",
-            ));
-        } else if routine.is_known_by_body()
-            && (routine.kind != RoutineKind::Def || only.is_some())
-            && called.binary_search(&id).is_err()
-        {
-            warnings.push(warning(routine.span, &subject, "with no contract it is checked only at its calls, and nothing verified here calls it"));
-        }
-    }
-    if warnings.is_empty() && only.is_none() && ids.is_empty() {
-        warnings.push(warning(
+    let hint =
+        "with no contract it is checked only at its calls, and nothing verified here calls it";
+    let unchecked = program.ids().filter(is_unchecked).map(|id| &program[id]);
+    let mut warnings: Vec<Diagnostic> = unchecked
+        .map(|routine| nothing_verified(routine.span, &format!("`{}`", routine.name), hint))
+        .collect();
+    if warnings.is_empty() && only.is_none() && units.is_empty() {
+        warnings.push(nothing_verified(
             Span::START,
             "this file",
             "it has no metaprogram, contract, lemma or claim",

@@ -139,8 +139,9 @@ impl Checker<'_> {
 
     fn reference_arguments(&mut self, names: &[Name]) -> Vec<Typed> {
         let mut arguments = vec![];
-        for (index, name) in names.iter().enumerate() {
-            if let Some(earlier) = names[..index].iter().find(|earlier| earlier.text == name.text) {
+        let mut passed = rustc_hash::FxHashMap::default();
+        for name in names {
+            if let Some(earlier) = passed.insert(&name.text, name) {
                 let message = format!("`{}` is passed by reference twice", name.text);
                 let error = Diagnostic::error("repeated-reference-parameter", name.span, message);
                 self.report(error.label(earlier.span, "first passed here"));

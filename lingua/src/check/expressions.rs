@@ -39,7 +39,15 @@ fn is_written_with_keywords(operation: &Operation) -> bool {
 
 impl Checker<'_> {
     pub(super) fn typed(&mut self, written: &tree::Expr) -> Typed {
-        let (kind, ty) = self.form(written);
+        if self.fuel == 1 {
+            self.report(Diagnostic::syntax(
+                written.span,
+                "this is repeated for too many names, by the quantifiers or `is` around it",
+            ));
+        }
+        self.fuel = self.fuel.saturating_sub(1);
+        let (kind, ty) = if self.has_given_up() { broken() } else { self.form(written) };
+        let ty = self.within_size(ty, written.span);
         Typed { expr: Expr { kind, span: written.span }, ty }
     }
 
@@ -191,7 +199,9 @@ impl Checker<'_> {
         let names = || attributes.iter().map(|(name, _)| name);
         let ty =
             self.record_type(names().zip(values.iter().map(|value| value.ty.clone())).collect());
-        let positions = names().map(|name| names().filter(|other| other.text < name.text).count());
+        let mut sorted: Vec<&String> = names().map(|name| &name.text).collect();
+        sorted.sort();
+        let positions = names().map(|name| sorted.partition_point(|other| **other < name.text));
         let operands = values.into_iter().map(|value| value.expr).collect();
         (ExprKind::Apply(Operation::Record(positions.collect()), operands), ty)
     }

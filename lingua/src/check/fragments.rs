@@ -75,7 +75,7 @@ impl Checker<'_> {
                     let name = Name::new(format!("old({})", variable.name), variable.name.span);
                     let ty = checker.resolve_type(ty);
                     let copy = checker.new_variable(&name, Role::Input, ty);
-                    checker.frame.entry_copies.push((Slot(position), copy));
+                    checker.frame.entry_copies.insert(Slot(position), copy);
                 }
             }
             checker.routines[id.0].arity = checker.frame.variables.len();
@@ -91,7 +91,7 @@ impl Checker<'_> {
         let read = frame
             .entry_copies
             .iter()
-            .filter_map(|&(original, copy)| Some((*inputs.get(original.0)?, (original, copy))));
+            .filter_map(|(&original, &copy)| Some((*inputs.get(original.0)?, (original, copy))));
         let routine = &mut self.routines[id.0];
         let same = read.clone().filter(|(variable, _)| variable.old == Old::Same);
         routine.entry_copies = same.map(|(_, pair)| pair).collect();

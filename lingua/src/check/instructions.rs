@@ -2,7 +2,9 @@
 
 use super::Checker;
 use super::scope::Mode;
-use crate::program::{Assignment, Instruction, InstructionKind, Loop, Role, RoutineKind, Selector};
+use crate::program::{
+    Assignment, Instruction, InstructionKind, Loop, Role, RoutineKind, Selector, Variable,
+};
 use crate::syntax::tree::{self, InstructionKind as Written, Name};
 use crate::types::{Shape, Type};
 use crate::{Diagnostic, ErrorKind, Span};
@@ -57,16 +59,17 @@ impl Checker<'_> {
             }
             Written::Yoke(name, yoke) => {
                 let slot = self.variable(name)?;
-                let variable = self.frame.variables[slot.0].clone();
-                if variable.role == Role::Ghost {
+                let Variable { role, ty, replacements, .. } = &self.frame.variables[slot.0];
+                let (role, ty, position) = (*role, ty.clone(), replacements.len());
+                if role == Role::Ghost {
                     self.require_condition(
                         &format!("the ghost variable `{}`", name.text),
                         name.span,
                     );
                 }
-                let replacement = self.with_yoke_replaced(&variable.ty, yoke);
+                let replacement = self.with_yoke_replaced(&ty, yoke);
                 self.frame.variables[slot.0].replacements.push(replacement);
-                InstructionKind::ReplaceYoke(slot, variable.replacements.len())
+                InstructionKind::ReplaceYoke(slot, position)
             }
             Written::Call(name, values, references) => InstructionKind::Call(self.call(
                 name,

@@ -29,12 +29,16 @@ use crate::{Diagnostic, FileId, Number, Sources, Span};
 pub use fragments::{Fragment, Old, Presence, StateVariable};
 use scope::{Frame, Scope};
 
+/// More errors than anyone reads. Each takes time to find advice for.
+const MAX_ERRORS: usize = 200;
+
 pub(crate) fn check(
     modules: &[Module],
     sources: &Sources,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Program {
-    let mut checker = Checker::of(modules, diagnostics);
+    let length: usize = modules.iter().map(|module| sources.file(module.id).text.len()).sum();
+    let mut checker = Checker::of(modules, 200_000 + 2 * length, diagnostics);
     let limit = checker.limit(modules);
     let (derivations, owners) = (checker.derivations.clone(), checker.owners.clone());
     let mut program = checker.finish(limit);
@@ -59,11 +63,18 @@ pub(crate) struct Checker<'a> {
     /// The routine or yoke being checked.
     frame: Frame,
     derivations: Vec<(RoutineId, Arc<Development>)>,
+    /// How many more expressions may be checked. `forall i, j in …` and `x, y is …` repeat their
+    /// text for each name, which nesting would make exponential.
+    fuel: usize,
 }
 
 impl<'a> Checker<'a> {
     /// Checks the modules, and stays in the scope of the last.
-    pub fn of(modules: &[Module], diagnostics: &'a mut Vec<Diagnostic>) -> Checker<'a> {
+    pub fn of(
+        modules: &[Module],
+        fuel: usize,
+        diagnostics: &'a mut Vec<Diagnostic>,
+    ) -> Checker<'a> {
         let mut checker = Checker {
             diagnostics,
             routines: vec![],
@@ -71,6 +82,7 @@ impl<'a> Checker<'a> {
             scopes: vec![Scope::default()],
             frame: Frame::default(),
             derivations: vec![],
+            fuel,
         };
         let mut exports: FxHashMap<FileId, Scope> = FxHashMap::default();
         for (position, module) in modules.iter().enumerate() {
@@ -100,7 +112,13 @@ impl<'a> Checker<'a> {
     }
 
     fn report(&mut self, diagnostic: Diagnostic) {
-        self.diagnostics.push(diagnostic);
+        if !self.has_given_up() {
+            self.diagnostics.push(diagnostic);
+        }
+    }
+
+    fn has_given_up(&self) -> bool {
+        self.diagnostics.len() >= MAX_ERRORS || self.fuel == 0
     }
 
     fn error(&mut self, code: &'static str, span: Span, message: impl Into<String>) {

@@ -2,9 +2,13 @@
 
 use super::Checker;
 use super::scope::{EntryView, Frame, Meaning, Mode, variable};
+use crate::Diagnostic;
 use crate::program::{Claim, Connective, Role, Routine, RoutineId, RoutineKind, Slot};
 use crate::syntax::tree::{self, Declaration, ExprKind, Name};
 use crate::types::{Shape, Type};
+
+/// Finding the outputs takes a pass over the body for each parameter.
+const MAX_PARAMETERS: usize = 1_000;
 
 impl Checker<'_> {
     pub(crate) fn declarations(&mut self, declarations: &[Declaration]) {
@@ -45,6 +49,12 @@ impl Checker<'_> {
             );
         }
         let arity = variables.len();
+        if arity > MAX_PARAMETERS {
+            self.report(Diagnostic::syntax(
+                written.name.span,
+                format!("a routine may have {MAX_PARAMETERS} parameters"),
+            ));
+        }
         if let Some((_, ty)) = &written.result {
             let ty = ty.as_ref().map_or(Shape::Boolean.into(), |ty| self.result_type(ty, written));
             variables.push(variable(
@@ -108,7 +118,7 @@ impl Checker<'_> {
         routine.calls = frame.calls;
         routine.has_loop = frame.has_loop;
         // The copy of a variable that is not a parameter stays uninitialised, as it was at entry.
-        routine.entry_copies = frame.entry_copies;
+        routine.entry_copies = frame.entry_copies.into_iter().collect();
         routine.entry_copies.retain(|(original, _)| original.0 < routine.arity);
     }
 

@@ -1,5 +1,7 @@
 //! Which names are visible, and what they stand for.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 
 use super::Checker;
@@ -47,7 +49,7 @@ pub(super) struct Frame {
     pub in_after: bool,
     pub entry_view: EntryView,
     /// For each variable that `old` reads, the variable that it reads instead.
-    pub entry_copies: Vec<(Slot, Slot)>,
+    pub entry_copies: BTreeMap<Slot, Slot>,
     /// The conjuncts of the assertion zones in force.
     pub zones: Vec<std::sync::Arc<[Expr]>>,
     pub calls: Vec<CallEdge>,
@@ -172,18 +174,19 @@ impl Checker<'_> {
     }
 
     fn entry_copy(&mut self, slot: Slot) -> Slot {
-        if let Some(&(_, copy)) =
-            self.frame.entry_copies.iter().find(|(original, _)| *original == slot)
-        {
+        if let Some(&copy) = self.frame.entry_copies.get(&slot) {
             return copy;
         }
         let Variable { name, span, ty, .. } = self.frame.variables[slot.0].clone();
         let copy = self.new_variable(&Name { text: format!("old({name})"), span }, Role::Entry, ty);
-        self.frame.entry_copies.push((slot, copy));
+        self.frame.entry_copies.insert(slot, copy);
         copy
     }
 
     pub(super) fn undeclared(&mut self, name: &Name, wanted: Wanted) {
+        if self.has_given_up() {
+            return;
+        }
         let text = &name.text;
         let error =
             |message: String| Diagnostic::error("identifier-not-declared", name.span, message);

@@ -10,7 +10,22 @@ use crate::types::{Predicate, Shape, Type, Yoke};
 use crate::{Diagnostic, Span};
 
 impl Checker<'_> {
+    /// Names let a short text stand for a huge type, and every later pass walks types in full.
+    pub(super) fn within_size(&mut self, ty: Type, span: Span) -> Type {
+        const MAX_SIZE: usize = 2_000;
+        if ty.size() <= MAX_SIZE {
+            return ty;
+        }
+        self.report(Diagnostic::syntax(span, format!("this type has more than {MAX_SIZE} parts")));
+        Shape::Unknown.into()
+    }
+
     pub(super) fn resolve_type(&mut self, written: &tree::Type) -> Type {
+        let ty = self.unbounded_type(written);
+        self.within_size(ty, first_name(written).map_or(Span::START, |name| name.span))
+    }
+
+    fn unbounded_type(&mut self, written: &tree::Type) -> Type {
         match written {
             tree::Type::Named(name) => self.named_type(name),
             tree::Type::Collection(kind, element) => {
@@ -123,5 +138,18 @@ impl Checker<'_> {
             };
             (slot, condition)
         })
+    }
+}
+
+fn first_name(mut written: &tree::Type) -> Option<&Name> {
+    loop {
+        match written {
+            tree::Type::Named(name) => return Some(name),
+            tree::Type::Record(groups) => return groups.first()?.0.first(),
+            tree::Type::Collection(_, inner)
+            | tree::Type::Expanded(inner, ..)
+            | tree::Type::Replaced(inner, _)
+            | tree::Type::With(inner, _) => written = inner,
+        }
     }
 }

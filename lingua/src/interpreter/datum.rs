@@ -30,6 +30,27 @@ impl Datum {
         number
     }
 
+    #[inline(always)]
+    pub fn into_number(self) -> Number {
+        let Datum::Number(number) = self else { unreachable!("a number was checked for") };
+        number
+    }
+
+    /// `*self = new`, without the call that dropping a datum costs when there is nothing to free.
+    #[inline(always)]
+    pub fn set(&mut self, new: Datum) {
+        std::mem::replace(self, new).discard();
+    }
+
+    #[inline(always)]
+    pub fn discard(self) {
+        match &self {
+            Datum::Number(number) if number.to_i64().is_some() => std::mem::forget(self),
+            Datum::Boolean(_) | Datum::Unset => std::mem::forget(self),
+            _ => {}
+        }
+    }
+
     #[inline]
     pub fn sequence(&self) -> &Sequence {
         let Datum::Sequence(sequence) = self else { unreachable!("a collection was checked for") };
@@ -58,6 +79,20 @@ impl Datum {
             (Datum::Number(left), Datum::Number(right)) => left.cmp(right),
             _ => self.cmp(other),
         }
+    }
+
+    /// How many scalars it holds at all depths, unless they are more than `most`.
+    pub fn weight(&self, most: usize) -> Option<usize> {
+        let add = |sum: usize, part: &Datum| Some(sum + part.weight(most.checked_sub(sum)?)?);
+        let weight = match self {
+            Datum::Sequence(sequence) => match sequence.iter().next() {
+                Some(Datum::Sequence(_) | Datum::Record(_)) => sequence.iter().try_fold(0, add)?,
+                _ => sequence.len().max(1),
+            },
+            Datum::Record(attributes) => attributes.iter().try_fold(0, add)?,
+            _ => 1,
+        };
+        (weight <= most).then_some(weight)
     }
 
     /// Whether every number in it lies in `-limit..limit`.

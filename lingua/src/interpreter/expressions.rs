@@ -10,21 +10,44 @@ use crate::program::{Arithmetic, Comparison, Connective, Expr, ExprKind, Slot};
 use crate::{ErrorKind, Number, Span};
 
 impl<'p> Machine<'p> {
+    #[inline(always)]
     pub(super) fn evaluate(&mut self, expr: &'p Expr) -> Outcome<Datum> {
+        match self.small(expr) {
+            Some(small) => Ok(Datum::Number(small.into())),
+            None => self.value_of(expr),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn truth(&mut self, expr: &'p Expr) -> Outcome<bool> {
+        self.small_comparison(expr).map_or_else(|| self.truth_of(expr), Ok)
+    }
+
+    #[inline(always)]
+    pub(super) fn number(&mut self, expr: &'p Expr) -> Outcome<Number> {
+        self.evaluate(expr).map(Datum::into_number)
+    }
+
+    fn value_of(&mut self, expr: &'p Expr) -> Outcome<Datum> {
         let span = expr.span;
         Ok(match &expr.kind {
             ExprKind::Variable(slot) => self.read(*slot, span)?.clone(),
-            ExprKind::Number(_) | ExprKind::Arithmetic(..) => Datum::Number(self.number(expr)?),
+            ExprKind::Number(number) => self.sized(number.clone(), span)?,
+            ExprKind::Arithmetic(operation, left, right) => {
+                let (left, right) = (self.number(left)?, self.number(right)?);
+                let number = match operation {
+                    Arithmetic::Add => &left + &right,
+                    Arithmetic::Subtract => &left - &right,
+                    _ => self.arithmetic(*operation, left, right, span)?,
+                };
+                self.sized(number, span)?
+            }
             ExprKind::Boolean(truth) => Datum::Boolean(*truth),
-            ExprKind::Word(text) => Datum::Word(Rc::new(text.to_string())),
+            ExprKind::Word(text) => word(text),
             ExprKind::Not(_) | ExprKind::Connective(..) | ExprKind::Compare(..) => {
-                Datum::Boolean(self.truth(expr)?)
+                Datum::Boolean(self.truth_of(expr)?)
             }
-            ExprKind::Index(collection, index) => {
-                let (collection, index) = (self.evaluate(collection)?, self.number(index)?);
-                let sequence = collection.sequence();
-                sequence.get(position(&index, sequence.len(), span)?).clone()
-            }
+            ExprKind::Index(collection, index) => self.element(collection, index, span)?,
             ExprKind::Attribute(record, position) => {
                 self.evaluate(record)?.attributes()[*position].clone()
             }
@@ -45,6 +68,16 @@ impl<'p> Machine<'p> {
         })
     }
 
+    #[inline(never)]
+    fn element(&mut self, collection: &'p Expr, index: &'p Expr, span: Span) -> Outcome<Datum> {
+        if let Some(element) = self.element_at_hand(collection, index) {
+            return Ok(element.clone());
+        }
+        let (collection, index) = (self.value_of(collection)?, self.number(index)?);
+        let sequence = collection.sequence();
+        Ok(sequence.get(position(&index, sequence.len(), span)?).clone())
+    }
+
     #[inline]
     pub(super) fn read(&mut self, slot: Slot, span: Span) -> Outcome<&Datum> {
         match self.cell(slot) {
@@ -55,7 +88,8 @@ impl<'p> Machine<'p> {
     }
 
     /// The value of a boolean expression, by McCarthy's tables.
-    pub(super) fn truth(&mut self, expr: &'p Expr) -> Outcome<bool> {
+    #[inline(never)]
+    fn truth_of(&mut self, expr: &'p Expr) -> Outcome<bool> {
         Ok(match &expr.kind {
             ExprKind::Not(operand) => !self.truth(operand)?,
             ExprKind::Connective(Connective::And, left, right) => {
@@ -81,23 +115,8 @@ impl<'p> Machine<'p> {
                 }
                 true
             }
-            _ => matches!(self.evaluate(expr)?, Datum::Boolean(true)),
+            _ => matches!(self.value_of(expr)?, Datum::Boolean(true)),
         })
-    }
-
-    /// The value of a numeric expression.
-    pub(super) fn number(&mut self, expr: &'p Expr) -> Outcome<Number> {
-        let number = match &expr.kind {
-            ExprKind::Variable(slot) => return Ok(self.read(*slot, expr.span)?.number().clone()),
-            ExprKind::Number(number) => number.clone(),
-            ExprKind::Arithmetic(operation, left, right) => {
-                let (left, right) = (self.number(left)?, self.number(right)?);
-                self.arithmetic(*operation, left, right, expr.span)?
-            }
-            _ => return Ok(self.evaluate(expr)?.number().clone()),
-        };
-        self.check_size(&number, expr.span)?;
-        Ok(number)
     }
 
     #[inline(never)]
@@ -136,8 +155,16 @@ impl<'p> Machine<'p> {
         }
     }
 
+    #[inline(always)]
+    fn sized(&self, number: Number, span: Span) -> Outcome<Datum> {
+        if self.frame.limit.is_some() || number.to_i64().is_none() {
+            self.check_size(&number, span)?;
+        }
+        Ok(Datum::Number(number))
+    }
+
     /// Every number that program code yields must lie within the limit.
-    #[inline]
+    #[inline(never)]
     pub(super) fn check_size(&self, number: &Number, span: Span) -> Outcome<()> {
         if let Some(limit) = self.frame.limit
             && number.abs() > *limit
@@ -163,7 +190,7 @@ impl<'p> Machine<'p> {
 }
 
 #[inline]
-fn holds(comparison: Comparison, order: Ordering) -> bool {
+pub(super) fn holds(comparison: Comparison, order: Ordering) -> bool {
     match comparison {
         Comparison::Equal => order.is_eq(),
         Comparison::Unequal => order.is_ne(),
@@ -206,4 +233,9 @@ pub(super) fn position(index: &Number, size: usize, span: Span) -> Outcome<usize
             Err(Fault::explained(ErrorKind::IndexOutOfRange, span, detail))
         }
     }
+}
+
+#[inline(never)]
+fn word(text: &str) -> Datum {
+    Datum::Word(Rc::new(text.to_owned()))
 }

@@ -123,6 +123,7 @@ impl Machine<'_> {
         let (routine, data) = variables.unwrap_or_else(|| (self.frame.routine, self.stack.clone()));
         let variables = self.program[routine].variables.iter().zip(data).enumerate();
         let state = variables.filter_map(|(index, (variable, datum))| {
+            datum.weight(self.options.max_size.min(super::MAX_REPORTED))?;
             let value = datum.to_value(&variable.ty);
             let is_shown = match variable.role {
                 Role::Bound | Role::Entry => witnesses.contains(&Slot(index)) && value.is_some(),

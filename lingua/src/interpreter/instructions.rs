@@ -4,24 +4,38 @@ use super::Machine;
 use super::datum::Datum;
 use super::fault::{Fault, Outcome};
 use crate::program::{Expr, Instruction, InstructionKind, Loop};
-use crate::{Check, ErrorKind, Site};
+use crate::{Check, ErrorKind, Site, Span};
 
 impl<'p> Machine<'p> {
     /// Instructions pass on a state that carries an error, except for `if-error`.
     pub(super) fn block(&mut self, block: &'p [Instruction]) -> Outcome<()> {
-        let mut register = Ok(());
-        for instruction in block {
-            register = match (register, &instruction.kind) {
-                (Ok(()), _) => self.execute(instruction),
-                (Err(fault), InstructionKind::IfError(word, handler))
-                    if fault.kind.is_handleable() =>
-                {
-                    self.handle(fault, word, handler)
-                }
-                (error, _) => error,
-            };
+        let mut rest = block.iter();
+        while let Some(instruction) = rest.next() {
+            if let Err(fault) = self.execute(instruction) {
+                self.pass_on(fault, &mut rest)?;
+            }
         }
-        register
+        Ok(())
+    }
+
+    /// Carries an error past instructions until one clears it.
+    #[cold]
+    fn pass_on(
+        &mut self,
+        mut fault: Box<Fault>,
+        rest: &mut std::slice::Iter<'p, Instruction>,
+    ) -> Outcome<()> {
+        for instruction in rest {
+            if let InstructionKind::IfError(word, handler) = &instruction.kind
+                && fault.kind.is_handleable()
+            {
+                match self.handle(fault, word, handler) {
+                    Ok(()) => return Ok(()),
+                    Err(next) => fault = next,
+                }
+            }
+        }
+        Err(fault)
     }
 
     #[inline(never)]
@@ -37,10 +51,11 @@ impl<'p> Machine<'p> {
         }
     }
 
+    #[inline(always)]
     fn execute(&mut self, instruction: &'p Instruction) -> Outcome<()> {
         let span = instruction.span;
         if self.options.coverage {
-            self.reached.insert(span);
+            self.note_reached(span);
         }
         match &instruction.kind {
             InstructionKind::Skip | InstructionKind::IfError(..) => Ok(()),
@@ -59,14 +74,21 @@ impl<'p> Machine<'p> {
             _ if !self.options.checks => Ok(()),
             InstructionKind::GhostAssign(assignment) => self.assign_ghost(assignment, span),
             InstructionKind::Use(call) => self.use_lemma(call, span),
-            InstructionKind::Assert(conjuncts, after) => {
-                conjuncts.iter().try_for_each(|conjunct| {
-                    let site =
-                        Site { span: conjunct.span, check: Check::Assertion, related: *after };
-                    self.require(conjunct, ErrorKind::AssertionNotSatisfied, site)
-                })
-            }
+            InstructionKind::Assert(conjuncts, after) => self.assert(conjuncts, *after),
         }
+    }
+
+    #[inline(never)]
+    fn assert(&mut self, conjuncts: &'p [Expr], after: Option<Span>) -> Outcome<()> {
+        conjuncts.iter().try_for_each(|conjunct| {
+            let site = Site { span: conjunct.span, check: Check::Assertion, related: after };
+            self.require(conjunct, ErrorKind::AssertionNotSatisfied, site)
+        })
+    }
+
+    #[cold]
+    fn note_reached(&mut self, span: Span) {
+        self.reached.insert(span);
     }
 
     #[inline(never)]

@@ -15,6 +15,7 @@ mod fault;
 mod instructions;
 mod operations;
 mod sequence;
+mod shortcuts;
 mod stores;
 
 use std::collections::BTreeSet;
@@ -24,6 +25,9 @@ use crate::{ErrorKind, Number, Span, Value};
 use datum::Datum;
 pub use fault::{CallFrame, Cause, Failure};
 use fault::{Fault, Outcome};
+
+/// The most elements, at all depths, in a value that is handed back.
+const MAX_REPORTED: usize = 20_000_000;
 
 /// How to run, and where to stop.
 #[derive(Clone, Debug)]
@@ -109,6 +113,7 @@ pub fn run(
         }
         machine.stack.resize(routine.variables.len(), Datum::Unset);
         let (is_admitted, outcome) = machine.run_unit(routine);
+        let outcome = machine.forget_the_unprintable(routine.span).and(outcome);
         let failure = outcome.err().map(|fault| machine.failure(*fault));
         let variables = machine.final_values();
         Ok(Run {
@@ -133,6 +138,8 @@ struct Machine<'p> {
     /// The variants at entry of the recursive routines that are open.
     variants: Vec<annotations::Measure>,
     depth: usize,
+    /// The address below which a call needs a new stack.
+    stack_floor: usize,
     /// How many times the stack has been grown.
     segments: usize,
     steps_left: u64,
@@ -145,6 +152,8 @@ struct Machine<'p> {
 #[derive(Clone, Copy)]
 struct Frame<'p> {
     routine: RoutineId,
+    /// The routine's variables.
+    variables: &'p [Variable],
     /// Where its variables start on the stack.
     base: usize,
     /// The limit, while program code is evaluated.
@@ -159,9 +168,10 @@ impl<'p> Machine<'p> {
             options,
             stack: vec![],
             replaced_yokes: vec![],
-            frame: Frame { routine: unit, base: 0, limit },
+            frame: Frame { routine: unit, variables: &program[unit].variables, base: 0, limit },
             variants: vec![],
             depth: 0,
+            stack_floor: calls::stack_floor(),
             segments: 0,
             steps_left: options.max_steps.unwrap_or(u64::MAX),
             work_left: options.max_work.unwrap_or(u64::MAX),
@@ -192,6 +202,22 @@ impl<'p> Machine<'p> {
         }
     }
 
+    /// Shared parts let a variable hold far more than could ever be written out.
+    fn forget_the_unprintable(&mut self, span: Span) -> Outcome<()> {
+        let most = self.options.max_size.min(MAX_REPORTED);
+        let mut outcome = Ok(());
+        for datum in self.stack.iter_mut().filter(|datum| datum.weight(most).is_none()) {
+            *datum = Datum::Unset;
+            outcome = Err(Fault::exhausted(
+                span,
+                format!(
+                    "a variable ends with more than {most} elements, which are too many to report"
+                ),
+            ));
+        }
+        outcome
+    }
+
     /// A function's result takes the place of a variable of its own that is named `result`.
     fn final_values(&self) -> Vec<(String, Option<Value>)> {
         let routine = &self.program[self.frame.routine];
@@ -215,7 +241,7 @@ impl<'p> Machine<'p> {
 
     #[inline]
     fn variable(&self, slot: Slot) -> &'p Variable {
-        &self.program[self.frame.routine].variables[slot.0]
+        &self.frame.variables[slot.0]
     }
 
     /// Counts a turn of a loop or a call.

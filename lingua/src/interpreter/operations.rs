@@ -57,7 +57,8 @@ impl<'p> Machine<'p> {
             (Operation::ArrayOf, [size, element]) => {
                 let size =
                     natural(size.number(), span)?.to_i64().map_or(usize::MAX, |size| size as usize);
-                self.allow_size(size, span)?;
+                let weight = element.weight(self.options.max_size).unwrap_or(usize::MAX);
+                self.allow_size(size.saturating_mul(weight), span)?;
                 Sequence::repeated(size, take(element)).into()
             }
             (Operation::Collect(kind), _) => Sequence::of(*kind, values).into(),

@@ -101,6 +101,16 @@ impl Sequence {
         self.write(self.position(index))
     }
 
+    /// Sets an element to a value that is known to be of the type with this identity.
+    #[inline]
+    pub fn set_checked(&mut self, index: usize, element: Datum, ty: usize) {
+        let certificate = self.certificate.get();
+        self.get_mut(index).set(element);
+        if certificate.ty == ty {
+            self.certificate.set(certificate);
+        }
+    }
+
     /// The cell at a position, unshared. The tree is extended if the position is just past its end.
     fn write(&mut self, position: usize) -> &mut Datum {
         let Certificate { from, to, .. } = self.certificate.get_mut();

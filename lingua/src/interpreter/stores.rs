@@ -3,6 +3,7 @@
 use super::datum::Datum;
 use super::expressions::position;
 use super::fault::{Cause, Fault, Outcome};
+use super::shortcuts::plainly_fits;
 use super::{Frame, Machine};
 use crate::program::{Assignment, Selector, Slot, Variable};
 use crate::types::{Shape, Type, Yoke};
@@ -38,15 +39,21 @@ impl<'p> Machine<'p> {
         Ok(())
     }
 
+    #[inline]
     pub(super) fn assign(&mut self, assignment: &'p Assignment, span: Span) -> Outcome<()> {
         let Assignment { target, path, value, .. } = assignment;
-        let site = Site::between(Check::Store, span, self.variable(*target).span);
+        let site =
+            |machine: &Self| Site::between(Check::Store, span, machine.variable(*target).span);
         if !path.is_empty() {
-            return self.assign_part(assignment, site);
+            return self
+                .set_element(assignment)
+                .map_or_else(|| self.assign_part(assignment, site(self)), Ok);
         }
-        let datum = self.evaluate(value)?;
-        self.check_store(&datum, self.current_type(*target), site)?;
-        *self.cell(*target) = datum;
+        let (datum, ty) = (self.evaluate(value)?, self.current_type(*target));
+        if !plainly_fits(&datum, ty) {
+            self.check_store(&datum, ty, site(self))?;
+        }
+        self.cell(*target).set(datum);
         Ok(())
     }
 
@@ -80,6 +87,7 @@ impl<'p> Machine<'p> {
     }
 
     /// `limit` is given where the value has not been held to it yet.
+    #[inline(never)]
     pub(super) fn check_argument(
         &mut self,
         datum: &Datum,
@@ -94,7 +102,7 @@ impl<'p> Machine<'p> {
         self.check_store(datum, &formal.ty, site)
     }
 
-    #[inline]
+    #[inline(never)]
     pub(super) fn check_store(&mut self, datum: &Datum, ty: &'p Type, site: Site) -> Outcome<()> {
         match ty.shape() {
             Shape::Integer if !datum.number().is_whole() => {

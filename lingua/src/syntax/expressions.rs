@@ -60,7 +60,12 @@ impl Builder<'_> {
     pub fn expression(&mut self, node: &Node<'_>) -> Expr {
         let parts: Vec<Node<'_>> = node.parts().collect();
         // Each operator can add one level to the tree.
-        let depth = parts.iter().filter(|part| part.rule() != Rule::primary).count();
+        let levels = |part: &Node<'_>| match part.rule() {
+            Rule::primary => 0,
+            Rule::quantifier | Rule::all_are => part.all(Rule::name).count(),
+            _ => 1,
+        };
+        let depth: usize = parts.iter().map(levels).sum();
         if self.depth + depth > MAX_DEPTH {
             let message = format!("this expression is more than {MAX_DEPTH} operators deep");
             self.diagnostics.push(Diagnostic::syntax(parts[0].span(), message));

@@ -24,7 +24,7 @@ use pest::Parser as _;
 pub(crate) use hyphens::Vocabulary;
 pub use lone::Parse;
 pub use print::{on_lines, on_one_line};
-pub(crate) use tokens::{ends_in_comment, names_in, scan};
+pub(crate) use tokens::{ends_in_comment, names_in, scan, with_names_composed};
 pub use traversal::{changed_by, instructions};
 pub use words::normalise_name;
 pub(crate) use words::{BUILT_IN_FUNCTIONS, BUILT_IN_TYPES};

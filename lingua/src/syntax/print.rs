@@ -147,10 +147,10 @@ impl Display for Routine {
         if self.kind == RoutineKind::Metaprogram {
             let title = if self.is_unnamed { String::new() } else { format!("{keyword} {name}") };
             let mut program = indented(&self.program().unwrap_or_default());
-if self.is_unnamed && self.pre.is_empty() {
-    // With nothing before them, its types and routines would be taken for the file's.
-    program = format!("begin-program\n{program}\nend-program");
-}
+            if self.is_unnamed && self.pre.is_empty() {
+                // With nothing before them, its types and routines would be taken for the file's.
+                program = format!("begin-program\n{program}\nend-program");
+            }
             let posts: String = posts.map(|post| format!("\n{post}")).collect();
             return f
                 .write_str(format!("{title}{}\n{program}{posts}", self.header("\n")).trim_start());

@@ -1,6 +1,6 @@
 //! A first scan of the text: its tokens, and the spellings that belong to other languages.
 
-use super::words::unquote;
+use super::words::{normalise_name, unquote};
 use crate::{Diagnostic, FileId, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,7 +79,15 @@ pub(crate) fn scan(text: &str, file: FileId) -> Scanned<'_> {
         } else if first == '_' || unicode_ident::is_xid_start(first) {
             (Some(Kind::Name), name_length(rest))
         } else if first.is_ascii_digit() {
-            (Some(Kind::Number), number_length(rest))
+            let length = number_length(rest);
+            if length > MAX_DIGITS {
+                reject(
+                    1,
+                    format!("this number has more than {MAX_DIGITS} digits"),
+                    "write it with `^`",
+                );
+            }
+            (Some(Kind::Number), length)
         } else if matches!(first, '\'' | '‘' | '’') {
             if let Some(length) = word_length(rest, first) {
                 (Some(Kind::Word), length)
@@ -128,6 +136,8 @@ pub(crate) fn scan(text: &str, file: FileId) -> Scanned<'_> {
 
 /// A file with more stray characters than this is not Lingua, and the rest would be noise.
 const MAX_ERRORS: usize = 50;
+/// The longest literal.
+const MAX_DIGITS: usize = 100_000;
 
 /// Whether a comment is open at the end of this line.
 pub(crate) fn ends_in_comment(line: &str) -> bool {
@@ -135,6 +145,21 @@ pub(crate) fn ends_in_comment(line: &str) -> bool {
     let spans = scanned.tokens.iter().map(|token| token.span);
     let spans = spans.chain(scanned.errors.iter().map(|error| error.span));
     line[spans.map(|span| span.range().end).max().unwrap_or(0)..].contains('#')
+}
+
+/// The text with the accents in its names composed, so that a letter takes one column however it
+/// was typed. Words are data, and stay as they are.
+pub(crate) fn with_names_composed(text: String) -> String {
+    if text.is_ascii() || unicode_normalization::is_nfc(&text) {
+        return text;
+    }
+    let (mut composed, mut done) = (String::with_capacity(text.len()), 0);
+    for name in scan(&text, FileId::ROOT).tokens.iter().filter(|token| token.kind == Kind::Name) {
+        composed += &text[done..name.span.range().start];
+        composed += &normalise_name(name.text);
+        done = name.span.range().end;
+    }
+    composed + &text[done..]
 }
 
 /// The names and keywords in a printed text, where no hyphen is a subtraction.

@@ -10,8 +10,8 @@ use lingua_language::syntax::on_one_line;
 use lingua_language::syntax::tree::{Expr, Instruction};
 use lingua_language::{ErrorKind, Extension, Library, Site, Span, check_text};
 use lingua_logic::Terms;
-use lingua_prover::{Answer, Effort, Problem, Prover, Settings};
-use lingua_vcgen::{Generator, Induction, Method, Obligation};
+use lingua_prover::{Answer, Cost, Effort, Problem, Prover, Settings};
+use lingua_vcgen::{Conditions, Generator, Induction, Method, Obligation};
 
 use super::{Cause, Refusal, Scope, Triple, all_of};
 
@@ -43,6 +43,7 @@ pub struct Finding {
     pub site: Site,
     pub answer: Answer,
     pub query: Option<String>,
+    pub cost: Cost,
 }
 
 /// The proof of a unit, as far as it got.
@@ -279,8 +280,9 @@ impl Bench {
         findings: &mut Vec<Finding>,
         goes_on: &mut dyn FnMut(Effort, &[Finding]) -> bool,
     ) -> bool {
-        let (terms, mut prover) = (Terms::default(), Prover::new(self.settings.clone()));
-        let conditions = Generator::new(program, false).generate(&terms, unit, method);
+        let (generator, terms) = (Generator::new(program, false), Terms::default());
+        let (mut prover, conditions) =
+            (Prover::new(self.settings.clone()), generator.generate(&terms, unit, method));
         let wanted = conditions.obligations.iter().enumerate().filter(|(_, each)| is_wanted(each));
         findings.extend(wanted.map(|(index, Obligation { kind, site, .. })| Finding {
             index,
@@ -288,30 +290,39 @@ impl Bench {
             site: *site,
             answer: Answer::NotFound,
             query: None,
+            cost: Cost::default(),
         }));
-        for effort in [Effort::Quick, Effort::Moderate, Effort::Thorough] {
-            if findings.iter().all(|finding| finding.answer == Answer::Proved)
-                || !goes_on(effort, findings)
-            {
+        let mut prove = |conditions: &Conditions<'_>, finding: &mut Finding, effort: Effort| {
+            let obligation = &conditions.obligations[finding.index];
+            let (assumptions, definitions) =
+                (conditions.assumptions(obligation.point), &conditions.definitions);
+            if obligation.limitation.is_none() {
+                finding.answer = prover
+                    .prove(&Problem { assumptions, goal: obligation.goal, definitions }, effort);
+                finding.query = prover.take_last_query();
+                finding.cost += prover.take_cost();
+            }
+        };
+        let are_proved =
+            |findings: &[Finding]| findings.iter().all(|each| each.answer == Answer::Proved);
+        for effort in Effort::ALL {
+            if are_proved(findings) || !goes_on(effort, findings) {
                 break;
             }
             for finding in findings
                 .iter_mut()
-                .filter(|f| !matches!(f.answer, Answer::Proved | Answer::Invalid))
+                .filter(|each| !matches!(each.answer, Answer::Proved | Answer::Invalid))
             {
-                let obligation = &conditions.obligations[finding.index];
-                let (assumptions, definitions) =
-                    (conditions.assumptions(obligation.point), &conditions.definitions);
-                if obligation.limitation.is_none() {
-                    finding.answer = prover.prove(
-                        &Problem { assumptions, goal: obligation.goal, definitions },
-                        effort,
-                    );
-                    finding.query = prover.take_last_query();
+                match effort {
+                    Effort::Quick => prove(&conditions, finding, effort),
+                    // With terms of its own, its queries do not depend on what was tried before.
+                    _ => {
+                        prove(&generator.generate(&Terms::default(), unit, method), finding, effort)
+                    }
                 }
             }
         }
-        findings.iter().all(|finding| finding.answer == Answer::Proved)
+        are_proved(findings)
     }
 }
 

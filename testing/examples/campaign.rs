@@ -1,18 +1,11 @@
-//! Campaigns that test whether "verified" can be believed. `docs/testing.md` describes them.
-
-mod construction;
-mod corpus;
-mod differential;
-mod generate;
-mod inputs;
-mod mutation;
-mod printing;
-mod stability;
+//! Runs one campaign at any length. It is no binary, so that `cargo install --git` finds only one.
 
 use std::process::ExitCode;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use clap::{Parser, Subcommand};
+use lingua_testing::{
+    construction, differential, fuzzing, mutation, printing, random_program, stability,
+};
 
 #[derive(Parser)]
 struct Cli {
@@ -50,6 +43,11 @@ enum Campaign {
         #[arg(long)]
         seeds: u64,
     },
+    /// Damage programs at random, and parse and check them
+    Fuzzing {
+        #[arg(long)]
+        texts: u64,
+    },
     /// Print the verified programs and so many random ones, and parse them again
     Printing {
         #[arg(long)]
@@ -63,28 +61,14 @@ fn main() -> ExitCode {
     let has_passed = match campaign {
         Campaign::Differential { programs, seed } => differential::run(seed..seed + programs, jobs),
         Campaign::Show { seed } => {
-            println!("{}", generate::program(seed));
+            println!("{}", random_program(seed));
             true
         }
         Campaign::Mutation { every } => mutation::run(every, jobs),
         Campaign::Construction { seeds } => construction::run(0..seeds, jobs),
+        Campaign::Fuzzing { texts } => fuzzing::run(0..texts, jobs),
         Campaign::Printing { programs } => printing::run(programs),
         Campaign::Stability => stability::run(jobs),
     };
     if has_passed { ExitCode::SUCCESS } else { ExitCode::FAILURE }
-}
-
-/// The results for all the items, in no particular order.
-fn in_parallel<I: Sync, R: Send>(
-    items: &[I],
-    jobs: usize,
-    work: impl Fn(&I) -> R + Sync,
-) -> Vec<R> {
-    let next = AtomicUsize::new(0);
-    let claimed = || std::iter::from_fn(|| items.get(next.fetch_add(1, Ordering::Relaxed)));
-    let worker = || lingua_language::with_deep_stack(|| claimed().map(&work).collect::<Vec<R>>());
-    std::thread::scope(|scope| {
-        let threads: Vec<_> = (0..jobs).map(|_| scope.spawn(worker)).collect();
-        threads.into_iter().flat_map(|thread| thread.join().expect("no test panics")).collect()
-    })
 }
