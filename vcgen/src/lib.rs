@@ -79,9 +79,9 @@ impl<'p> Generator<'p> {
         method: Method,
     ) -> Conditions<'t> {
         /// The parts of terms that a unit may ask for.
-        const MAX_PARTS: usize = 12_000_000;
+        const MAX_PARTS: usize = 6_000_000;
         let executor = || executor::Executor::new(self, terms, unit, method);
-        let budget = if matches!(method, Method::Unrolled(_)) { MAX_PARTS / 6 } else { MAX_PARTS };
+        let budget = if matches!(method, Method::Unrolled(_)) { MAX_PARTS / 3 } else { MAX_PARTS };
         lingua_language::with_deep_stack(|| {
             terms
                 .within_budget(budget, || executor().run_unit())

@@ -44,7 +44,7 @@ impl<'p> Machine<'p> {
                     std::iter::successors(Some(low), |number| Some(number + &Number::from(1)));
                 self.kleene(
                     quantified,
-                    numbers.take_while(|number| number <= high).map(Datum::Number),
+                    numbers.take_while(|number| number <= high).map(Datum::from),
                 )
             }
             Domain::Elements(collection) => {
@@ -53,7 +53,7 @@ impl<'p> Machine<'p> {
             }
             Domain::Type(ty) if matches!(ty.shape(), Shape::Boolean) => {
                 let mut members = vec![];
-                for truth in [Datum::Boolean(false), Datum::Boolean(true)] {
+                for truth in [Datum::False, Datum::True] {
                     members.extend(self.belongs(&truth, ty, span)?.then_some(truth));
                 }
                 self.kleene(quantified, members.into_iter())

@@ -7,11 +7,14 @@ use super::sequence::Sequence;
 use crate::types::{Collection, Shape, Type};
 use crate::{Number, Value};
 
-/// Data are ordered so that collections can be sorted. Words order by code point.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+/// Each variant holds one machine word at most, so that a datum travels in two registers.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) enum Datum {
-    Number(Number),
-    Boolean(bool),
+    Small(i64),
+    /// A number that is not small.
+    Big(Rc<Number>),
+    False,
+    True,
     Word(Rc<String>),
     Sequence(Rc<Sequence>),
     Record(Rc<Vec<Datum>>),
@@ -25,15 +28,17 @@ pub(super) enum Datum {
 // The checker has ruled out every mismatch of bodies that these accessors could meet.
 impl Datum {
     #[inline]
-    pub fn number(&self) -> &Number {
-        let Datum::Number(number) = self else { unreachable!("a number was checked for") };
-        number
+    pub fn number(&self) -> Number {
+        self.as_number().expect("a number was checked for")
     }
 
-    #[inline(always)]
-    pub fn into_number(self) -> Number {
-        let Datum::Number(number) = self else { unreachable!("a number was checked for") };
-        number
+    #[inline]
+    pub fn as_number(&self) -> Option<Number> {
+        match self {
+            Datum::Small(small) => Some((*small).into()),
+            Datum::Big(big) => Some(Number::clone(big)),
+            _ => None,
+        }
     }
 
     /// `*self = new`, without the call that dropping a datum costs when there is nothing to free.
@@ -44,10 +49,8 @@ impl Datum {
 
     #[inline(always)]
     pub fn discard(self) {
-        match &self {
-            Datum::Number(number) if number.to_i64().is_some() => std::mem::forget(self),
-            Datum::Boolean(_) | Datum::Unset => std::mem::forget(self),
-            _ => {}
+        if matches!(self, Datum::Small(_) | Datum::False | Datum::True | Datum::Unset) {
+            std::mem::forget(self);
         }
     }
 
@@ -73,14 +76,6 @@ impl Datum {
         Rc::make_mut(attributes)
     }
 
-    #[inline]
-    pub fn compare(&self, other: &Datum) -> Ordering {
-        match (self, other) {
-            (Datum::Number(left), Datum::Number(right)) => left.cmp(right),
-            _ => self.cmp(other),
-        }
-    }
-
     /// How many scalars it holds at all depths, unless they are more than `most`.
     pub fn weight(&self, most: usize) -> Option<usize> {
         let add = |sum: usize, part: &Datum| Some(sum + part.weight(most.checked_sub(sum)?)?);
@@ -98,7 +93,7 @@ impl Datum {
     /// Whether every number in it lies in `-limit..limit`.
     pub fn is_within(&self, limit: &Number) -> bool {
         match self {
-            Datum::Number(number) => number.abs() <= *limit,
+            Datum::Small(_) | Datum::Big(_) => self.number().abs() <= *limit,
             Datum::Sequence(sequence) => sequence.iter().all(|element| element.is_within(limit)),
             Datum::Record(attributes) => {
                 attributes.iter().all(|attribute| attribute.is_within(limit))
@@ -110,10 +105,8 @@ impl Datum {
     /// Nothing if the value lacks the type's body.
     pub fn from_value(value: &Value, ty: &Type) -> Option<Datum> {
         Some(match (value, ty.shape()) {
-            (Value::Boolean(truth), Shape::Boolean) => Datum::Boolean(*truth),
-            (Value::Number(number), Shape::Number | Shape::Integer) => {
-                Datum::Number(number.clone())
-            }
+            (Value::Boolean(truth), Shape::Boolean) => Datum::from(*truth),
+            (Value::Number(number), Shape::Number | Shape::Integer) => Datum::from(number.clone()),
             (Value::Word(text), Shape::Word) => Datum::Word(Rc::new(text.clone())),
             (Value::List(items), Shape::Collection(kind @ Collection::List, element))
             | (Value::Array(items), Shape::Collection(kind @ Collection::Array, element)) => {
@@ -134,8 +127,8 @@ impl Datum {
     /// Nothing if it is uninitialised.
     pub fn to_value(&self, ty: &Type) -> Option<Value> {
         Some(match (self, ty.shape()) {
-            (Datum::Boolean(truth), _) => Value::Boolean(*truth),
-            (Datum::Number(number), _) => Value::Number(number.clone()),
+            (Datum::False | Datum::True, _) => Value::Boolean(*self == Datum::True),
+            (Datum::Small(_) | Datum::Big(_), _) => Value::Number(self.number()),
             (Datum::Word(text), _) => Value::Word(text.to_string()),
             (Datum::Sequence(sequence), Shape::Collection(kind, element)) => {
                 let items =
@@ -162,6 +155,40 @@ impl From<Sequence> for Datum {
 
 impl From<usize> for Datum {
     fn from(size: usize) -> Datum {
-        Datum::Number(Number::from(size as i64))
+        Datum::Small(size as i64)
+    }
+}
+
+impl From<bool> for Datum {
+    #[inline]
+    fn from(truth: bool) -> Datum {
+        if truth { Datum::True } else { Datum::False }
+    }
+}
+
+impl From<Number> for Datum {
+    #[inline]
+    fn from(number: Number) -> Datum {
+        number.to_i64().map_or_else(|| Datum::Big(number.into()), Datum::Small)
+    }
+}
+
+/// Data of one body are ordered, so that collections can be sorted. Words order by code point.
+impl Ord for Datum {
+    fn cmp(&self, other: &Datum) -> Ordering {
+        match (self, other) {
+            (Datum::Small(left), Datum::Small(right)) => left.cmp(right),
+            (Datum::Small(_) | Datum::Big(_), _) => self.number().cmp(&other.number()),
+            (Datum::Word(left), Datum::Word(right)) => left.cmp(right),
+            (Datum::Sequence(left), Datum::Sequence(right)) => left.cmp(right),
+            (Datum::Record(left), Datum::Record(right)) => left.cmp(right),
+            _ => (*self == Datum::True).cmp(&(*other == Datum::True)),
+        }
+    }
+}
+
+impl PartialOrd for Datum {
+    fn partial_cmp(&self, other: &Datum) -> Option<Ordering> {
+        Some(self.cmp(other))
     }
 }

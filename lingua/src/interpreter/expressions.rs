@@ -13,7 +13,7 @@ impl<'p> Machine<'p> {
     #[inline(always)]
     pub(super) fn evaluate(&mut self, expr: &'p Expr) -> Outcome<Datum> {
         match self.small(expr) {
-            Some(small) => Ok(Datum::Number(small.into())),
+            Some(small) => Ok(Datum::Small(small)),
             None => self.value_of(expr),
         }
     }
@@ -23,9 +23,8 @@ impl<'p> Machine<'p> {
         self.small_comparison(expr).map_or_else(|| self.truth_of(expr), Ok)
     }
 
-    #[inline(always)]
     pub(super) fn number(&mut self, expr: &'p Expr) -> Outcome<Number> {
-        self.evaluate(expr).map(Datum::into_number)
+        Ok(self.evaluate(expr)?.number())
     }
 
     fn value_of(&mut self, expr: &'p Expr) -> Outcome<Datum> {
@@ -34,18 +33,18 @@ impl<'p> Machine<'p> {
             ExprKind::Variable(slot) => self.read(*slot, span)?.clone(),
             ExprKind::Number(number) => self.sized(number.clone(), span)?,
             ExprKind::Arithmetic(operation, left, right) => {
-                let (left, right) = (self.number(left)?, self.number(right)?);
-                let number = match operation {
-                    Arithmetic::Add => &left + &right,
-                    Arithmetic::Subtract => &left - &right,
-                    _ => self.arithmetic(*operation, left, right, span)?,
+                let (left, right) = (self.evaluate(left)?, self.evaluate(right)?);
+                let Some(small) = self.small_arithmetic(*operation, &left, &right) else {
+                    return self.arithmetic(*operation, left, right, span);
                 };
-                self.sized(number, span)?
+                left.discard();
+                right.discard();
+                Datum::Small(small)
             }
-            ExprKind::Boolean(truth) => Datum::Boolean(*truth),
+            ExprKind::Boolean(truth) => Datum::from(*truth),
             ExprKind::Word(text) => word(text),
             ExprKind::Not(_) | ExprKind::Connective(..) | ExprKind::Compare(..) => {
-                Datum::Boolean(self.truth_of(expr)?)
+                Datum::from(self.truth_of(expr)?)
             }
             ExprKind::Index(collection, index) => self.element(collection, index, span)?,
             ExprKind::Attribute(record, position) => {
@@ -58,13 +57,13 @@ impl<'p> Machine<'p> {
                 self.evaluate(chosen)?
             }
             ExprKind::Call(call) => self.call(call, span)?,
-            ExprKind::Quantified(quantified) => Datum::Boolean(self.quantify(quantified, span)?),
+            ExprKind::Quantified(quantified) => Datum::from(self.quantify(quantified, span)?),
             ExprKind::All(collection, slot, yoke) => {
-                Datum::Boolean(self.all_elements(collection, *slot, yoke)?)
+                Datum::from(self.all_elements(collection, *slot, yoke)?)
             }
-            ExprKind::Defined(subject) => Datum::Boolean(self.value_or_error(subject)?.is_ok()),
-            ExprKind::Is(subject, ty) => Datum::Boolean(self.is_of_type(subject, ty.as_ref())?),
-            ExprKind::After(block, condition) => Datum::Boolean(self.after(block, condition)?),
+            ExprKind::Defined(subject) => Datum::from(self.value_or_error(subject)?.is_ok()),
+            ExprKind::Is(subject, ty) => Datum::from(self.is_of_type(subject, ty.as_ref())?),
+            ExprKind::After(block, condition) => Datum::from(self.after(block, condition)?),
         })
     }
 
@@ -108,14 +107,14 @@ impl<'p> Machine<'p> {
                 let mut left = self.evaluate(first)?;
                 for (comparison, operand) in links {
                     let right = self.evaluate(operand)?;
-                    if !holds(*comparison, left.compare(&right)) {
+                    if !holds(*comparison, left.cmp(&right)) {
                         return Ok(false);
                     }
                     left = right;
                 }
                 true
             }
-            _ => matches!(self.value_of(expr)?, Datum::Boolean(true)),
+            _ => matches!(self.value_of(expr)?, Datum::True),
         })
     }
 
@@ -123,12 +122,13 @@ impl<'p> Machine<'p> {
     fn arithmetic(
         &self,
         operation: Arithmetic,
-        left: Number,
-        right: Number,
+        left: Datum,
+        right: Datum,
         span: Span,
-    ) -> Outcome<Number> {
+    ) -> Outcome<Datum> {
+        let (left, right) = (left.number(), right.number());
         let by_zero = || Fault::at(ErrorKind::DivisionByZero, span);
-        Ok(match operation {
+        let number = match operation {
             Arithmetic::Add => &left + &right,
             Arithmetic::Subtract => &left - &right,
             Arithmetic::Multiply => &left * &right,
@@ -142,7 +142,8 @@ impl<'p> Machine<'p> {
             Arithmetic::Power => self.power(&left, natural(&right, span)?, span)?,
             Arithmetic::Min => left.min(right),
             Arithmetic::Max => left.max(right),
-        })
+        };
+        self.sized(number, span)
     }
 
     fn power(&self, base: &Number, exponent: &Number, span: Span) -> Outcome<Number> {
@@ -155,17 +156,9 @@ impl<'p> Machine<'p> {
         }
     }
 
-    #[inline(always)]
-    fn sized(&self, number: Number, span: Span) -> Outcome<Datum> {
-        if self.frame.limit.is_some() || number.to_i64().is_none() {
-            self.check_size(&number, span)?;
-        }
-        Ok(Datum::Number(number))
-    }
-
     /// Every number that program code yields must lie within the limit.
     #[inline(never)]
-    pub(super) fn check_size(&self, number: &Number, span: Span) -> Outcome<()> {
+    pub(super) fn sized(&self, number: Number, span: Span) -> Outcome<Datum> {
         if let Some(limit) = self.frame.limit
             && number.abs() > *limit
         {
@@ -178,7 +171,7 @@ impl<'p> Machine<'p> {
         if number.to_i64().is_none() && number.bits() > self.options.max_bits {
             return Err(self.too_long(span));
         }
-        Ok(())
+        Ok(number.into())
     }
 
     fn too_long(&self, span: Span) -> Box<Fault> {

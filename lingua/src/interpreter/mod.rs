@@ -56,7 +56,7 @@ impl Default for Options {
             max_steps: None,
             max_work: None,
             max_depth: 2_000_000,
-            max_bits: 1 << 26,
+            max_bits: 1 << 22,
             max_size: 100_000_000,
             coverage: false,
         }

@@ -22,8 +22,8 @@ impl<'p> Machine<'p> {
         let mut values =
             operands.iter().map(|operand| self.evaluate(operand)).collect::<Outcome<Vec<_>>>()?;
         let result = match (operation, values.as_mut_slice()) {
-            (Operation::Negate, [number]) => Datum::Number(-number.number()),
-            (Operation::Abs, [number]) => Datum::Number(number.number().abs()),
+            (Operation::Negate, [number]) => Datum::from(-&number.number()),
+            (Operation::Abs, [number]) => Datum::from(number.number().abs()),
             (Operation::Size, [Datum::Word(text)]) => text.chars().count().into(),
             (Operation::Size, [collection]) => collection.sequence().len().into(),
 
@@ -36,7 +36,7 @@ impl<'p> Machine<'p> {
                 left.sequence().glue(right.sequence()).into()
             }
             (Operation::Slice, [collection, from, to]) => {
-                slice(take(collection), from.number(), to.number(), span)?
+                slice(take(collection), &from.number(), &to.number(), span)?
             }
             (Operation::Push, [element, collection])
             | (Operation::Append, [collection, element]) => {
@@ -50,13 +50,14 @@ impl<'p> Machine<'p> {
                 take(list)
             }
             (Operation::ChangeElement, [array, index, element]) => {
-                let position = position(index.number(), array.sequence().len(), span)?;
+                let position = position(&index.number(), array.sequence().len(), span)?;
                 *array.sequence_mut().get_mut(position) = take(element);
                 take(array)
             }
             (Operation::ArrayOf, [size, element]) => {
-                let size =
-                    natural(size.number(), span)?.to_i64().map_or(usize::MAX, |size| size as usize);
+                let size = natural(&size.number(), span)?
+                    .to_i64()
+                    .map_or(usize::MAX, |size| size as usize);
                 let weight = element.weight(self.options.max_size).unwrap_or(usize::MAX);
                 self.allow_size(size.saturating_mul(weight), span)?;
                 Sequence::repeated(size, take(element)).into()
@@ -89,10 +90,7 @@ impl<'p> Machine<'p> {
                 aggregate(operation, operands, span)?
             }
         };
-        if let Datum::Number(number) = &result {
-            self.check_size(number, span)?;
-        }
-        Ok(result)
+        result.as_number().map_or(Ok(result), |number| self.sized(number, span))
     }
 
     fn allow_size(&mut self, size: usize, span: Span) -> Outcome<()> {
@@ -112,16 +110,16 @@ fn aggregate(operation: &Operation, operands: &[Datum], span: Span) -> Outcome<D
     let empty = || Fault::at(ErrorKind::EmptyCollection, span);
     Ok(match (operation, operands) {
         (Operation::Sum, _) => {
-            Datum::Number(elements.fold(Number::ZERO, |sum, element| &sum + element.number()))
+            Datum::from(elements.fold(Number::ZERO, |sum, element| &sum + &element.number()))
         }
         (Operation::Least, _) => elements.min().ok_or_else(empty)?.clone(),
         (Operation::Greatest, _) => elements.max().ok_or_else(empty)?.clone(),
         (Operation::Count, [_, wanted]) => {
             elements.filter(|element| *element == wanted).count().into()
         }
-        (Operation::Permutation, [left, right]) => Datum::Boolean(sorted(left) == sorted(right)),
+        (Operation::Permutation, [left, right]) => Datum::from(sorted(left) == sorted(right)),
         (Operation::NoRepetitions, [collection]) => {
-            Datum::Boolean(sorted(collection).is_sorted_by(|a, b| a < b))
+            Datum::from(sorted(collection).is_sorted_by(|a, b| a < b))
         }
         _ => unreachable!("the checker gave {operation:?} its operands"),
     })

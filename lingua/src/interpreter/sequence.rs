@@ -17,8 +17,10 @@ const WIDTH: usize = 1 << BITS;
 
 #[derive(Clone, Debug)]
 enum Node {
-    Leaf(Rc<Vec<Datum>>),
-    Branch(Rc<Vec<Node>>),
+    Leaf(Rc<[Datum]>),
+    /// A leaf of booleans, one to a bit, which keeps a large array of flags in the processor's cache.
+    Flags(u64),
+    Branch(Rc<[Node]>),
 }
 
 #[derive(Clone, Debug)]
@@ -56,9 +58,14 @@ impl Sequence {
 
     /// An array of copies, all in one shared leaf.
     pub fn repeated(size: usize, element: Datum) -> Sequence {
-        let (mut root, mut shift) = (Node::Leaf(Rc::new(vec![element; size.min(WIDTH)])), 0);
+        let mut shift = 0;
+        let mut root = match element {
+            Datum::False => Node::Flags(0),
+            Datum::True => Node::Flags(u64::MAX),
+            _ => Node::Leaf(vec![element; size.min(WIDTH)].into()),
+        };
         while size > WIDTH << shift {
-            (root, shift) = (Node::Branch(Rc::new(vec![root; WIDTH])), shift + BITS);
+            (root, shift) = (Node::Branch(vec![root; WIDTH].into()), shift + BITS);
         }
         Sequence {
             kind: Collection::Array,
@@ -89,6 +96,7 @@ impl Sequence {
         loop {
             match node {
                 Node::Leaf(elements) => return &elements[position % WIDTH],
+                Node::Flags(flags) => return flag(*flags, position % WIDTH),
                 Node::Branch(children) => {
                     (node, shift) = (&children[(position >> shift) % WIDTH], shift - BITS)
                 }
@@ -104,52 +112,50 @@ impl Sequence {
     /// Sets an element to a value that is known to be of the type with this identity.
     #[inline]
     pub fn set_checked(&mut self, index: usize, element: Datum, ty: usize) {
-        let certificate = self.certificate.get();
-        self.get_mut(index).set(element);
-        if certificate.ty == ty {
-            self.certificate.set(certificate);
+        let position = self.position(index);
+        if self.certificate.get().ty != ty {
+            self.note_written(position);
         }
+        match (self.leaf(position), &element) {
+            (Node::Flags(flags), Datum::True) => *flags |= 1 << (position % WIDTH),
+            (Node::Flags(flags), Datum::False) => *flags &= !(1 << (position % WIDTH)),
+            (leaf, _) => return leaf.element(position % WIDTH).set(element),
+        }
+        element.discard();
     }
 
     /// The cell at a position, unshared. The tree is extended if the position is just past its end.
     fn write(&mut self, position: usize) -> &mut Datum {
+        self.note_written(position);
+        self.leaf(position).element(position % WIDTH)
+    }
+
+    fn note_written(&mut self, position: usize) {
         let Certificate { from, to, .. } = self.certificate.get_mut();
         (*from, *to) = if from == to {
             (position, position + 1)
         } else {
             (position.min(*from), (position + 1).max(*to))
         };
+    }
+
+    /// The leaf for a position, with the branches above it unshared.
+    #[inline(always)]
+    fn leaf(&mut self, position: usize) -> &mut Node {
         let (mut node, mut shift) = (&mut self.root, self.shift);
-        loop {
+        while let Node::Branch(children) = node {
             let index = (position >> shift) % WIDTH;
-            match node {
-                Node::Leaf(elements) => {
-                    let elements = Rc::make_mut(elements);
-                    if index == elements.len() {
-                        elements.push(Datum::Unset);
-                    }
-                    return &mut elements[index];
-                }
-                Node::Branch(children) => {
-                    let children = Rc::make_mut(children);
-                    shift -= BITS;
-                    if index == children.len() {
-                        children.push(if shift == 0 {
-                            Node::Leaf(Rc::default())
-                        } else {
-                            Node::Branch(Rc::default())
-                        });
-                    }
-                    node = &mut children[index];
-                }
-            }
+            shift -= BITS;
+            let empty = || if shift == 0 { Node::Leaf([].into()) } else { Node::Branch([].into()) };
+            node = cell(children, index, empty);
         }
+        node
     }
 
     /// Adds an element at a list's top or an array's end.
     pub fn grow(&mut self, element: Datum) {
         if self.window.end == WIDTH << self.shift {
-            self.root = Node::Branch(Rc::new(vec![self.root.clone()]));
+            self.root = Node::Branch([self.root.clone()].into());
             self.shift += BITS;
         }
         *self.write(self.window.end) = element;
@@ -195,6 +201,33 @@ impl Sequence {
     pub fn certify(&self, ty: usize) {
         self.certificate.set(Certificate { ty, from: 0, to: 0 });
     }
+}
+
+impl Node {
+    /// One element of a leaf, unshared.
+    #[inline]
+    fn element(&mut self, index: usize) -> &mut Datum {
+        if let Node::Flags(flags) = *self {
+            *self = Node::Leaf((0..WIDTH).map(|index| flag(flags, index).clone()).collect());
+        }
+        let Node::Leaf(elements) = self else { unreachable!("a branch holds no elements") };
+        cell(elements, index, Datum::default)
+    }
+}
+
+#[inline]
+fn flag(flags: u64, index: usize) -> &'static Datum {
+    if flags >> index & 1 == 1 { const { &Datum::True } } else { const { &Datum::False } }
+}
+
+/// One cell of a node, unshared. A node that ends before it is doubled, and filled up by `empty`.
+#[inline(always)]
+fn cell<T: Clone>(cells: &mut Rc<[T]>, index: usize, empty: impl Fn() -> T) -> &mut T {
+    if index >= cells.len() {
+        let added = (cells.len()..(2 * index).clamp(4, WIDTH)).map(|_| empty());
+        *cells = cells.iter().cloned().chain(added).collect();
+    }
+    &mut Rc::make_mut(cells)[index]
 }
 
 impl PartialEq for Sequence {
@@ -250,6 +283,28 @@ mod tests {
             assert!(first.iter().eq(&first_model));
             assert!(first.glue(&sequence).iter().eq(first_model.iter().chain(&model)));
         }
+    }
+
+    #[test]
+    fn flags_behave_like_other_elements() {
+        let (mut random, mut model) = (fastrand::Rng::with_seed(1), vec![Datum::True; 5_000]);
+        let mut flags = Sequence::repeated(model.len(), Datum::True);
+        let first = flags.clone();
+        for _ in 0..3_000 {
+            let (index, element) = (random.usize(..model.len()), Datum::from(random.bool()));
+            match random.u8(..100) {
+                0 => *flags.get_mut(index) = element.clone(),
+                1 => {
+                    flags.grow(element.clone());
+                    model.push(element);
+                    continue;
+                }
+                _ => flags.set_checked(index, element.clone(), 1),
+            }
+            model[index] = element;
+        }
+        assert!(flags.iter().eq(&model));
+        assert!(first.iter().all(|element| *element == Datum::True));
     }
 
     #[test]

@@ -6,7 +6,7 @@
 use super::Machine;
 use super::datum::Datum;
 use super::expressions::holds;
-use crate::program::{Arithmetic, Assignment, Expr, ExprKind, Selector};
+use crate::program::{Arithmetic, Assignment, Expr, ExprKind, Selector, Slot};
 use crate::types::{Plain, Shape, Type};
 
 impl Machine<'_> {
@@ -14,7 +14,7 @@ impl Machine<'_> {
     fn small_leaf(&self, expr: &Expr) -> Option<i64> {
         match &expr.kind {
             ExprKind::Variable(slot) => match &self.stack[self.frame.base + slot.0] {
-                Datum::Number(number) => number.to_i64(),
+                Datum::Small(small) => Some(*small),
                 _ => None,
             },
             ExprKind::Number(number) if self.frame.limit.is_none() => number.to_i64(),
@@ -38,6 +38,28 @@ impl Machine<'_> {
         }
     }
 
+    /// The result of an operation on two values that are small.
+    #[inline(always)]
+    pub(super) fn small_arithmetic(
+        &self,
+        operation: Arithmetic,
+        left: &Datum,
+        right: &Datum,
+    ) -> Option<i64> {
+        let (&Datum::Small(left), &Datum::Small(right), None) = (left, right, self.frame.limit)
+        else {
+            return None;
+        };
+        match operation {
+            Arithmetic::Add => left.checked_add(right),
+            Arithmetic::Subtract => left.checked_sub(right),
+            Arithmetic::Multiply => left.checked_mul(right),
+            Arithmetic::Div => left.checked_div_euclid(right),
+            Arithmetic::Mod => left.checked_rem_euclid(right),
+            _ => None,
+        }
+    }
+
     /// The value of one comparison of two such numbers.
     #[inline(always)]
     pub(super) fn small_comparison(&self, expr: &Expr) -> Option<bool> {
@@ -55,15 +77,26 @@ impl Machine<'_> {
         (position < sequence.len()).then(|| sequence.get(position))
     }
 
+    /// Carries out `x := e`, for such a number in a variable that holds one already.
+    #[inline(always)]
+    pub(super) fn set_small(&mut self, target: Slot, value: &Expr) -> Option<()> {
+        let small = self.small(value)?;
+        let fits =
+            matches!(self.current_type(target).plain()?, Plain::From(least) if small >= least);
+        let (Datum::Small(old), true) = (self.cell(target), fits) else { return None };
+        *old = small;
+        Some(())
+    }
+
     /// Carries out `a[i] := e`, for such an index and a value that is at hand and plainly fits.
-    #[inline]
+    #[inline(never)]
     pub(super) fn set_element(&mut self, assignment: &Assignment) -> Option<()> {
         let [Selector::Index(index, _)] = &assignment.path[..] else { return None };
         let ty = self.current_type(assignment.target);
         let (Shape::Collection(_, element), []) = (ty.shape(), ty.yokes()) else { return None };
         let value = match &assignment.value.kind {
-            ExprKind::Boolean(truth) => Datum::Boolean(*truth),
-            _ => Datum::Number(self.small(&assignment.value)?.into()),
+            ExprKind::Boolean(truth) => Datum::from(*truth),
+            _ => Datum::Small(self.small(&assignment.value)?),
         };
         let position = usize::try_from(self.small(index)?).ok()?.checked_sub(1)?;
         let whole = self.cell(assignment.target);
@@ -78,9 +111,7 @@ impl Machine<'_> {
 pub(super) fn plainly_fits(datum: &Datum, ty: &Type) -> bool {
     match (ty.plain(), datum) {
         (Some(Plain::Any), _) => true,
-        (Some(Plain::From(least)), Datum::Number(number)) => {
-            number.to_i64().is_some_and(|small| small >= least)
-        }
+        (Some(Plain::From(least)), Datum::Small(small)) => *small >= least,
         _ => false,
     }
 }

@@ -49,6 +49,9 @@ impl<'p> Machine<'p> {
                 .set_element(assignment)
                 .map_or_else(|| self.assign_part(assignment, site(self)), Ok);
         }
+        if self.set_small(*target, value).is_some() {
+            return Ok(());
+        }
         let (datum, ty) = (self.evaluate(value)?, self.current_type(*target));
         if !plainly_fits(&datum, ty) {
             self.check_store(&datum, ty, site(self))?;
@@ -176,9 +179,9 @@ fn part_mut<'d>(whole: &'d mut Datum, positions: &[usize]) -> &'d mut Datum {
 
 #[cold]
 fn refusal(site: Site, datum: &Datum, reason: &str) -> Box<Fault> {
-    let detail = match datum {
-        Datum::Number(number) => format!("{number} {reason}"),
-        _ => format!("the value {reason}"),
-    };
+    let detail = format!(
+        "{} {reason}",
+        datum.as_number().map_or("the value".into(), |number| number.to_string())
+    );
     Fault::new(ErrorKind::YokeNotSatisfied, site, Cause::Detail(detail))
 }
