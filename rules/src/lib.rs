@@ -21,7 +21,7 @@
 //!
 //! ```compile_fail,E0423
 //! fn forge(genuine: lingua_rules::Triple) -> lingua_rules::Triple {
-//!     lingua_rules::Triple(todo!())
+//!     lingua_rules::Triple(panic!())
 //! }
 //! ```
 //!

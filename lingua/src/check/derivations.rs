@@ -10,8 +10,8 @@ use crate::Diagnostic;
 use crate::program::{Comparison, RoutineId, RoutineKind};
 use crate::syntax::instructions;
 use crate::syntax::tree::{
-    Construction, ConstructionKind, Declaration, Development, Expr, Instruction, InstructionKind,
-    Name, Routine, Step, TransformationKind, Type,
+    Construction, ConstructionKind, Declaration, Development, Expr, ExprKind, Instruction,
+    InstructionKind, Name, Routine, Step, TransformationKind, Type,
 };
 
 /// The most instructions that the steps may come to, once each use is written out.
@@ -22,6 +22,7 @@ const MAX_DEPTH: usize = 200;
 impl Checker<'_> {
     pub(super) fn derivation(&mut self, development: &Arc<Development>) {
         let id = RoutineId(self.routines.len());
+        self.check_captures(development);
         let all_text = self.all_text(development);
         self.declarations(&[Declaration::Routines(vec![all_text])]);
         // Only the rules make a program of this text. What is kept is what it relies on.
@@ -32,6 +33,20 @@ impl Checker<'_> {
         let routine = &mut self.routines[id.0];
         (routine.kind, routine.calls, routine.body) = (RoutineKind::Derivation, calls, vec![]);
         self.derivations.push((id, development.clone()));
+    }
+
+    /// The derived routines come to stand above the metaprogram, where they must not change what
+    /// its precondition means.
+    fn check_captures(&mut self, development: &Development) {
+        for derived in development.routines.iter().flatten().map(|member| &member.goal.name) {
+            let calls_it =
+                |part: &Expr| matches!(&part.kind, ExprKind::Call(name, _) if name == derived);
+            if development.goal.pre.iter().any(|conjunct| conjunct.has(&calls_it)) {
+                let message = format!("`{derived}` has another meaning in the precondition above");
+                let error = Diagnostic::error("identifier-not-free", derived.span, message);
+                self.report(error.hint("give this routine another name"));
+            }
+        }
     }
 
     /// A routine that holds each piece of the development once, in the scope that it has there.

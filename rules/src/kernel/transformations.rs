@@ -147,8 +147,10 @@ impl Triple {
             probe = replace_in_block(&mut block, old, new);
             block
         })?;
-        inference
-            .requires(code != self.code(), format_args!("the code there does not hold `{old}`"))?;
+        inference.requires(
+            code != self.code(),
+            format_args!("the code there does not hold `{old}` where it can be replaced"),
+        )?;
         let probe = inference.edit(self, stretch, |_| probe)?;
         let agrees = self.scope().adds("the two expressions agree there", self.pre(), probe);
         let agrees = agrees.saying(format!("{old} strongly-equivalent {new}, in every run"));
