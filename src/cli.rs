@@ -31,6 +31,8 @@ pub enum Command {
     Run(RunArguments),
     /// Check a derivation, and print the metaprogram that it constructs
     Derive(DeriveArguments),
+    /// Print a file with the inferred invariants and variants written in
+    Infer(InferArguments),
     /// Print a shell's completion script
     Completions { shell: clap_complete::Shell },
 }
@@ -79,7 +81,7 @@ pub struct VerifyArguments {
     /// Keep the cache here [default: lingua-verify in $XDG_CACHE_HOME or ~/.cache]
     #[arg(long, value_name = "DIR")]
     pub cache_dir: Option<PathBuf>,
-    /// Use the written invariants and variants only (none are inferred)
+    /// Use the written invariants and variants only
     #[arg(long)]
     pub no_infer: bool,
 }
@@ -92,6 +94,15 @@ pub struct CheckArguments {
     /// How to write the report
     #[arg(long, value_enum, default_value_t)]
     pub format: Format,
+}
+
+#[derive(Args)]
+pub struct InferArguments {
+    /// The file
+    pub file: PathBuf,
+    /// The time for one obligation, and for inference in one unit
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
+    pub timeout: Duration,
 }
 
 #[derive(Args)]

@@ -42,7 +42,9 @@ pub fn expand(arguments: &[PathBuf]) -> (Vec<PathBuf>, Vec<&Path>) {
         }
     }
     let mut seen = HashSet::new();
-    files.retain(|file| seen.insert(Disk.identity(file)));
+    // Imports are found beside a link, so links to one file in two folders are two programs.
+    let folder = |file: &Path| Disk.identity(&file.with_file_name("."));
+    files.retain(|file| seen.insert((folder(file), Disk.identity(file))));
     (files, empty)
 }
 
@@ -58,9 +60,9 @@ fn collect(path: &Path, folders: &mut HashSet<PathBuf>, files: &mut Vec<PathBuf>
     }
     entries.sort();
     for entry in entries {
-        if entry.is_dir()
-            || entry.extension().is_some_and(|extension| extension == "mlng" || extension == "lng")
-        {
+        let is_source = entry.extension().is_some_and(|own| own == "mlng" || own == "lng");
+        // Reading a pipe could wait for ever. A broken link is kept, to be reported.
+        if entry.is_dir() || is_source && (entry.is_file() || !entry.exists()) {
             collect(&entry, folders, files);
         }
     }

@@ -37,6 +37,7 @@ fn main() -> ExitCode {
             output::Stream::Output.write(&String::from_utf8_lossy(&script));
             Exit::Success
         }
+        Some(Command::Infer(arguments)) => commands::infer(arguments),
         Some(Command::Run(arguments)) => commands::run(arguments),
     };
     let exit = std::panic::catch_unwind(|| with_deep_stack(execute)).unwrap_or(Exit::ToolFailed);

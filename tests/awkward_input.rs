@@ -60,7 +60,9 @@ fn every_saved_form_of_an_input_gives_the_same_run() {
 
 #[test]
 fn where_the_meaning_is_in_doubt_the_cause_is_named() {
-    let cases: [(&[u8], &str); 4] = [
+    let cases: [(&[u8], &str); 6] = [
+        ("skip # note\u{2028}post false".as_bytes(), "U+2028"),
+        (b"skip # note\x0Cpost false", "U+000C"),
         (b"skip\npost '\xE9' <> ''", "line 2 holds the byte 0xE9"),
         (b"\xFF\xFEs\0k", "not valid UTF-16"),
         (b"\xFF\xFE\0\0s\0\0\0", "UTF-32"),

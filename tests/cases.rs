@@ -133,7 +133,8 @@ fn check_derived(folder: &Path, file: &str, text: &str) {
 
 fn run(folder: &Path, file: &str, unit: &str, inputs: &str) -> Output {
     let name: &[&str] = if unit.is_empty() { &[] } else { &["--name", unit] };
-    call(folder, &[&["run", file, "--input", "-", "--format", "json"], name].concat(), inputs)
+    let flags = ["--input", "-", "--format", "json", "--max-steps", "2000000"];
+    call(folder, &[&["run", file], &flags[..], name].concat(), inputs)
 }
 
 fn check_run(folder: &Path, file: &str, line: &str) {

@@ -15,7 +15,10 @@ fn project() -> Project {
         ("d/bad.mlng", "x := 1"),
         ("d/open.mlng", "import '../lib.mlng'; skip post true"),
         ("d/vacuous.mlng", "pre x is natural and x < 0 : skip post false"),
-        ("lib.mlng", "proc p(ref x as natural) while x > 0 do x := x - 1 od endproc"),
+        (
+            "lib.mlng",
+            "proc p(ref x as natural) while x > 1 do x := if x mod 2 = 0 then x div 2 else 3*x + 1 fi od endproc",
+        ),
     ])
 }
 
@@ -163,4 +166,38 @@ fn the_recipes_in_the_docs_are_gates() {
         }
     }
     assert_eq!(call(root(), &["run", "examples/isqrt.mlng", "--format", "sarif"], "").code, 2);
+}
+
+#[test]
+fn a_library_passes_the_gate_as_far_as_the_other_files_use_it() {
+    let project = Project::of(&[
+        ("types.mlng", "set small as integer tes"),
+        ("steps.mlng", "proc halve(ref x as integer) x := x div 2 endproc"),
+        (
+            "main.mlng",
+            "import 'types.mlng';\nimport 'steps.mlng';\npre x is natural : call halve(ref x) post x >= 0",
+        ),
+    ]);
+    assert_eq!(project.call(". --deny-warnings").code, 0);
+    assert_eq!(project.call("steps.mlng types.mlng --deny-warnings").code, 1);
+    project.write("steps.mlng", "proc halve(ref x as integer) x := x div 2 endproc\nproc idle(ref x as number) x := 1 / x endproc");
+    let output = project.call(". --deny-warnings");
+    assert!(
+        output.code == 1
+            && output.stdout.contains("about `idle`")
+            && !output.stdout.contains("about `halve`"),
+        "{}",
+        output.stdout
+    );
+}
+
+#[test]
+fn a_linked_file_is_verified_with_the_imports_beside_each_link() {
+    let project = Project::of(&[
+        ("a/main.mlng", "import 'k.mlng';\nskip post k(0) = 1"),
+        ("a/k.mlng", "def k(n as integer) as integer : 1 enddef"),
+        ("b/k.mlng", "def k(n as integer) as integer : 2 enddef"),
+    ]);
+    assert_eq!(project.shell("mkfifo a/pipe.mlng && $0 .").code, 0);
+    assert_eq!(project.shell("ln -s ../a/main.mlng b/main.mlng && $0 .").code, 1);
 }

@@ -7,7 +7,9 @@ use serde_json::{Value as Json, json};
 
 const RIGHT: &str = "pre x is natural : x := x + 1 post x > 0";
 const WRONG: &str = "pre x is integer : x := x + 1 post x > 0";
-const OPEN: &str = "pre x is natural : while x > 0 do x := x - 1 od";
+/// Nobody knows whether this loop always ends.
+const OPEN: &str =
+    "pre x is natural : while x > 1 do x := if x mod 2 = 0 then x div 2 else 3*x + 1 fi od";
 
 fn statuses(report: &Json) -> Vec<(&str, &str)> {
     items(report, "files")

@@ -21,6 +21,7 @@ mod load;
 mod number;
 pub mod program;
 mod source;
+mod suggestions;
 pub mod syntax;
 pub mod types;
 mod value;

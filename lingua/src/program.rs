@@ -12,7 +12,7 @@ pub use crate::walk::{changed_variables, walk_block};
 use crate::{ErrorKind, Library, Number, Span};
 
 /// A file with all that it imports.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Program {
     /// Every routine, metaprogram and claim, nested ones included, imports first.
@@ -109,7 +109,7 @@ impl RoutineKind {
 }
 
 /// Anything that can be run: a routine, a metaprogram or a claim.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Routine {
     /// Its name, qualified with its owner's or its file's where that is needed to make it unique.
@@ -147,6 +147,34 @@ pub struct Routine {
 }
 
 impl Routine {
+    /// A routine with these parameters, and nothing else yet.
+    pub(crate) fn new(
+        name: String,
+        kind: RoutineKind,
+        span: Span,
+        variables: Vec<Variable>,
+        arity: usize,
+    ) -> Routine {
+        Routine {
+            name,
+            kind,
+            span,
+            variables,
+            arity,
+            pre: vec![],
+            variant: None,
+            body: vec![],
+            result: None,
+            post: vec![],
+            claim: None,
+            entry_copies: vec![],
+            calls: vec![],
+            cycle: None,
+            has_loop: false,
+            derivation: None,
+        }
+    }
+
     /// Its parameters or inputs.
     pub fn parameters(&self) -> &[Variable] {
         &self.variables[..self.arity]
@@ -239,7 +267,7 @@ pub struct Variant {
 }
 
 /// A statement about two conditions.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 #[allow(missing_docs)]
 pub struct Claim {
     pub left: Expr,

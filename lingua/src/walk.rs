@@ -47,6 +47,36 @@ impl Expr {
         inner.into_iter().for_each(|expr| expr.walk(visit));
     }
 
+    /// The expressions directly inside it, but not those in the block of `{ … } @`.
+    pub fn operands_mut(&mut self) -> Vec<&mut Expr> {
+        match &mut self.kind {
+            ExprKind::Boolean(_)
+            | ExprKind::Number(_)
+            | ExprKind::Word(_)
+            | ExprKind::Variable(_) => vec![],
+            ExprKind::Not(only)
+            | ExprKind::Attribute(only, _)
+            | ExprKind::Defined(only)
+            | ExprKind::Is(only, _)
+            | ExprKind::After(_, only) => vec![only],
+            ExprKind::Connective(_, left, right)
+            | ExprKind::Arithmetic(_, left, right)
+            | ExprKind::Index(left, right)
+            | ExprKind::All(left, _, right) => vec![left, right],
+            ExprKind::Compare(first, links) => std::iter::once(&mut **first)
+                .chain(links.iter_mut().map(|(_, operand)| operand))
+                .collect(),
+            ExprKind::Apply(_, operands) => operands.iter_mut().collect(),
+            ExprKind::If(parts) => parts.iter_mut().collect(),
+            ExprKind::Call(call) => call.values.iter_mut().collect(),
+            ExprKind::Quantified(quantified) => match &mut quantified.domain {
+                Domain::Range(low, high) => vec![low, high, &mut quantified.body],
+                Domain::Elements(collection) => vec![collection, &mut quantified.body],
+                Domain::Type(_) => vec![&mut quantified.body],
+            },
+        }
+    }
+
     /// The variables whose values can matter to it.
     pub fn variables(&self) -> BTreeSet<Slot> {
         let mut slots = BTreeSet::new();
@@ -101,6 +131,16 @@ impl Instruction {
         match &self.kind {
             InstructionKind::If(_, then, otherwise) => vec![then, otherwise],
             InstructionKind::While(looping) => vec![&looping.body],
+            InstructionKind::IfError(_, block) | InstructionKind::Block(block) => vec![block],
+            _ => vec![],
+        }
+    }
+
+    /// The same, for changing them.
+    pub fn blocks_mut(&mut self) -> Vec<&mut [Instruction]> {
+        match &mut self.kind {
+            InstructionKind::If(_, then, otherwise) => vec![then, otherwise],
+            InstructionKind::While(looping) => vec![&mut looping.body],
             InstructionKind::IfError(_, block) | InstructionKind::Block(block) => vec![block],
             _ => vec![],
         }

@@ -41,6 +41,30 @@ impl Cache {
         Effort::ALL.into_iter().find(|&effort| lines.contains(&line(problem, effort)))
     }
 
+    /// Under this fingerprint a "proof" records that the problem got this other answer.
+    pub(crate) fn key_of_failure(
+        problem: &Fingerprint,
+        effort: Effort,
+        is_invalid: bool,
+    ) -> Fingerprint {
+        Sha256::new()
+            .chain_update("failure")
+            .chain_update(problem)
+            .chain_update([effort as u8, is_invalid.into()])
+            .finalize()
+            .into()
+    }
+
+    /// The key for the answer to one of several goals.
+    pub(crate) fn key_of_part(whole: &Fingerprint, position: usize) -> Fingerprint {
+        Sha256::new()
+            .chain_update("part")
+            .chain_update(whole)
+            .chain_update(position.to_le_bytes())
+            .finalize()
+            .into()
+    }
+
     pub(crate) fn insert(&self, problem: &Fingerprint, effort: Effort) {
         let line = line(problem, effort);
         if self.lines(problem).insert(line.clone()) {

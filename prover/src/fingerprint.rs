@@ -15,7 +15,8 @@ pub(crate) type Fingerprint = [u8; 32];
 pub(crate) fn fingerprint(problem: &Problem<'_, '_>, settings: &Settings) -> Fingerprint {
     let tool = concat!(env!("CARGO_PKG_VERSION"), " ", env!("LINGUA_PROVER_SOURCE"));
     let mut writer = Writer::default();
-    writer.line(format_args!("{tool} {} {:?} {}", z3_version(), settings.timeout, settings.seed));
+    let Settings { timeout, seed, is_linear, .. } = settings;
+    writer.line(format_args!("{tool} {} {timeout:?} {seed} {is_linear}", z3_version()));
     for &assumption in &problem.assumptions {
         writer.root("assume", assumption);
     }

@@ -17,8 +17,10 @@
 mod cache;
 mod context;
 mod fingerprint;
+mod horn;
 mod lemmas;
 mod model;
+mod screening;
 mod smtlib;
 mod solver;
 mod strategy;
@@ -32,6 +34,7 @@ use lingua_logic::{Definition, Term};
 
 pub use cache::Cache;
 pub use context::z3_version;
+pub use horn::Formula;
 pub use model::{Constant, Smallness};
 pub use strategy::Prover;
 pub use worker::{enable_workers, start_workers};
@@ -120,10 +123,21 @@ pub struct Settings {
     pub keeps_queries: bool,
     /// Where proofs are remembered. It is not read while queries are kept.
     pub cache: Option<Arc<Cache>>,
+    /// Whether the cache also remembers what was not proved. That suits guesses, of which most fail.
+    pub remembers_failures: bool,
+    /// Whether to do without Z3's non-linear arithmetic, which can take long over a goal that fails.
+    pub is_linear: bool,
 }
 
 impl Default for Settings {
     fn default() -> Settings {
-        Settings { timeout: Duration::from_secs(10), seed: 0, keeps_queries: false, cache: None }
+        Settings {
+            timeout: Duration::from_secs(10),
+            seed: 0,
+            keeps_queries: false,
+            cache: None,
+            remembers_failures: false,
+            is_linear: false,
+        }
     }
 }

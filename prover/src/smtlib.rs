@@ -10,13 +10,23 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::text::Alphabet;
 
+/// How products and divisions of unknowns are written.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Products {
+    #[default]
+    Exact,
+    /// As uninterpreted functions.
+    Functions,
+    /// The same, but each product as an unknown of its own, which Z3 can eliminate.
+    Unknowns,
+}
+
 /// The commands of one query, in the order in which they must be read.
 #[derive(Default)]
 pub(crate) struct Script<'t> {
     commands: String,
     pub alphabet: Alphabet,
-    /// Whether products and divisions of unknowns are written as uninterpreted functions.
-    is_linearised: bool,
+    products: Products,
 
     compares_texts: bool,
     /// The quantified formulas that are written as propositions, which lemmas describe.
@@ -39,9 +49,9 @@ impl<'t> Script<'t> {
         formulas: &[Term<'t>],
         propositions: FxHashSet<Term<'t>>,
         quantified: &[Term<'t>],
-        is_linearised: bool,
+        products: Products,
     ) -> Script<'t> {
-        let mut script = Script { propositions, is_linearised, ..Script::default() };
+        let mut script = Script { propositions, products, ..Script::default() };
         script.find_shared(
             formulas.iter().copied().chain(quantified.iter().map(|forall| forall.args()[0])),
         );
@@ -121,6 +131,12 @@ impl<'t> Script<'t> {
             self.names.insert(term, name.clone());
             return name;
         }
+        if self.products == Products::Unknowns && *term.op() == Op::Multiply && term.is_closed() {
+            let (name, sort) = (self.new_name("product"), self.sort(term.sort()));
+            self.command(format_args!("(declare-fun {name} () {sort})"));
+            self.names.insert(term, name.clone());
+            return name;
+        }
         let text = self.spell(term);
         if !self.shared.contains(&term) {
             return text;
@@ -170,7 +186,7 @@ impl<'t> Script<'t> {
                 );
             }
             Op::Multiply | Op::Divide | Op::Div | Op::Mod
-                if self.is_linearised && term.args()[1].as_number().is_none() =>
+                if self.products != Products::Exact && term.args()[1].as_number().is_none() =>
             {
                 self.function(term)
             }

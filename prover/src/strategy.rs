@@ -6,10 +6,10 @@ use lingua_logic::Term;
 
 use crate::context::Scope;
 use crate::fingerprint::fingerprint;
-use crate::lemmas::{Depth, Saturated, saturate};
-use crate::smtlib::Script;
+use crate::lemmas::{Depth, Saturated, about_polynomials, saturate};
+use crate::smtlib::{Products, Script};
 use crate::solver::{OUT_OF_BUDGET, Session, Verdict};
-use crate::{Answer, Cost, Effort, Problem, Settings};
+use crate::{Answer, Cache, Cost, Effort, Problem, Settings};
 
 /// The resource count that Z3 is allowed for each second of the timeout. It is less than Z3 gets
 /// through on a slow machine, so that the count, which is repeatable, runs out before the clock.
@@ -21,6 +21,8 @@ pub(crate) enum Tactic {
     Standard,
     /// With products as functions that only the lemmas describe, which keeps Z3 to linear arithmetic.
     Linearised,
+    /// The same, with lemmas that multiply products out and multiply equations by their factors.
+    Algebraic,
     /// Z3's older arithmetic, which often succeeds on products where the newer one wanders.
     OlderArithmetic,
     /// With products multiplied out, which settles polynomial identities.
@@ -38,10 +40,16 @@ impl Tactic {
         matches!(self, Tactic::Quantified | Tactic::Eliminating)
     }
 
+    fn is_linear(self) -> bool {
+        matches!(self, Tactic::Linearised | Tactic::Algebraic)
+    }
+
     fn suits(self, saturated: &Saturated<'_>) -> bool {
         match self {
             Tactic::Standard | Tactic::OlderArithmetic => true,
-            Tactic::Linearised | Tactic::Expanded | Tactic::Automatic => saturated.is_nonlinear,
+            Tactic::Linearised | Tactic::Algebraic | Tactic::Expanded | Tactic::Automatic => {
+                saturated.is_nonlinear
+            }
             Tactic::Quantified | Tactic::Eliminating => !saturated.universals.is_empty(),
         }
     }
@@ -52,7 +60,7 @@ impl Tactic {
         };
         let prepared = |core: String| format!("(then simplify propagate-values solve-eqs {core})");
         match self {
-            Tactic::Standard | Tactic::Linearised => prepared(smt("")),
+            Tactic::Standard | Tactic::Linearised | Tactic::Algebraic => prepared(smt("")),
             Tactic::OlderArithmetic => prepared(smt(" :arith.solver 2")),
             Tactic::Expanded => prepared(format!("(using-params simplify :som true) {}", smt(""))),
             Tactic::Automatic => format!("(using-params default :random_seed {seed})"),
@@ -66,12 +74,14 @@ impl Tactic {
 
 /// Each way to try: its effort, the lemmas added, the tactic, and its thousandths of the budget.
 const ATTEMPTS: &[(Effort, Depth, Tactic, u32)] = &[
+    (Effort::Quick, Depth::None, Tactic::Algebraic, 15),
     (Effort::Quick, Depth::None, Tactic::Standard, 2),
     (Effort::Quick, Depth::Focused, Tactic::Linearised, 5),
     (Effort::Quick, Depth::Theory, Tactic::Standard, 2),
     (Effort::Quick, Depth::Theory, Tactic::Quantified, 5),
     (Effort::Quick, Depth::Focused, Tactic::Standard, 5),
     (Effort::Moderate, Depth::Medium, Tactic::Linearised, 25),
+    (Effort::Moderate, Depth::Shallow, Tactic::Algebraic, 30),
     (Effort::Moderate, Depth::Theory, Tactic::Standard, 20),
     (Effort::Moderate, Depth::Shallow, Tactic::Standard, 25),
     (Effort::Moderate, Depth::Theory, Tactic::Expanded, 10),
@@ -95,7 +105,7 @@ const ATTEMPTS: &[(Effort, Depth, Tactic, u32)] = &[
 
 /// Proves problems, one after another.
 pub struct Prover {
-    settings: Settings,
+    pub(crate) settings: Settings,
     last_query: Option<String>,
     cost: Cost,
 }
@@ -137,8 +147,20 @@ impl Prover {
             }
             None => {}
         }
+        let failures = cache.as_ref().filter(|_| self.settings.remembers_failures);
+        let failures = failures.map(|(cache, key)| {
+            (cache, [false, true].map(|is_invalid| Cache::key_of_failure(key, effort, is_invalid)))
+        });
+        match failures.map(|(cache, keys)| keys.map(|key| cache.effort_for(&key).is_some())) {
+            Some([_, true]) => return Answer::Invalid,
+            Some([true, _]) => return Answer::NotFound,
+            _ => {}
+        }
         let start = Instant::now();
         let answer = self.attempt(problem, effort);
+        if let Some((cache, keys)) = failures.filter(|_| answer != Answer::Proved) {
+            cache.insert(&keys[usize::from(answer == Answer::Invalid)], effort);
+        }
         self.cost.time += start.elapsed();
         if let Some((cache, key)) = cache.filter(|_| answer == Answer::Proved) {
             cache.insert(&key, effort);
@@ -156,14 +178,22 @@ impl Prover {
         // Ground formulas found satisfiable, which no other tactic need look at again.
         let mut satisfiable: Vec<Vec<Term<'_>>> = vec![];
         for &(_, depth, tactic, share) in ATTEMPTS.iter().filter(|attempt| attempt.0 == effort) {
-            let Some(saturated) = saturate(problem, depth).filter(|_| Instant::now() < deadline)
+            let Some(mut saturated) =
+                saturate(problem, depth).filter(|_| Instant::now() < deadline)
             else {
                 return Answer::GaveUp(OUT_OF_BUDGET.into());
             };
-            if !tactic.suits(&saturated)
+            let is_avoided =
+                self.settings.is_linear && saturated.is_nonlinear && !tactic.is_linear();
+            if is_avoided
+                || !tactic.suits(&saturated)
                 || !tactic.keeps_quantifiers() && satisfiable.contains(&saturated.formulas)
             {
                 continue;
+            }
+            if tactic == Tactic::Algebraic {
+                let lemmas = about_polynomials(problem.goal, &saturated.formulas);
+                saturated.formulas.extend(lemmas);
             }
             let mut script = script(&saturated, tactic);
             if !script.is_faithful() {
@@ -182,7 +212,7 @@ impl Prover {
             self.last_query = self.settings.keeps_queries.then_some(query);
             match verdict {
                 Verdict::Unsatisfiable => return Answer::Proved,
-                Verdict::Satisfiable if tactic == Tactic::Linearised => {}
+                Verdict::Satisfiable if tactic.is_linear() => {}
                 Verdict::Satisfiable if saturated.is_exact => return Answer::Invalid,
                 Verdict::Satisfiable => satisfiable.push(saturated.formulas),
                 Verdict::Unknown(reason) => answer = Answer::GaveUp(reason),
@@ -234,6 +264,10 @@ pub(crate) fn script<'t>(saturated: &Saturated<'t>, tactic: Tactic) -> Script<'t
         &saturated.formulas,
         saturated.propositions.clone(),
         quantified,
-        tactic == Tactic::Linearised,
+        match tactic {
+            Tactic::Linearised => Products::Functions,
+            Tactic::Algebraic => Products::Unknowns,
+            _ => Products::Exact,
+        },
     )
 }

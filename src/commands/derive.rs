@@ -19,7 +19,7 @@ pub fn derive(arguments: &DeriveArguments) -> Exit {
         return Exit::Invalid;
     };
     let mut options = Options::default();
-    options.timeout = arguments.timeout;
+    (options.timeout, options.infers) = (arguments.timeout, false);
     let derived = choose_unit(program, arguments.name.as_deref(), &[RoutineKind::Derivation])
         .and_then(|id| {
             lingua_verifier::derive(program, id, &options, Seams::Hidden)
@@ -34,11 +34,7 @@ pub fn derive(arguments: &DeriveArguments) -> Exit {
         Stream::Output.write(&printable(&tree::draw(&outcome, &file.checked.sources)));
     }
     let Some(correct) = outcome.correct.filter(|_| !arguments.tree) else {
-        return match report.status() {
-            Status::Verified => Exit::Success,
-            Status::Unproved => Exit::Undecided,
-            Status::Refuted => Exit::Failure,
-        };
+        return report.status().into();
     };
     let Ok(plain) = correct.text().inspect_err(|refusal| complain(&refusal.cause.to_string()))
     else {

@@ -1,15 +1,19 @@
 //! The commands, and how each ends.
 
 mod derive;
+mod infer;
 mod inputs;
+mod libraries;
 mod run;
 mod verify;
 mod watch;
 
+use lingua_verifier::Status;
 use lingua_verifier::language::FileId;
 use lingua_verifier::language::program::{Program, RoutineId, RoutineKind};
 
 pub use derive::derive;
+pub use infer::infer;
 pub use run::run;
 pub use verify::{check, verify};
 
@@ -23,6 +27,16 @@ pub enum Exit {
     Failure,
     Invalid,
     ToolFailed,
+}
+
+impl From<Status> for Exit {
+    fn from(status: Status) -> Exit {
+        match status {
+            Status::Verified => Exit::Success,
+            Status::Unproved => Exit::Undecided,
+            Status::Refuted => Exit::Failure,
+        }
+    }
 }
 
 impl Exit {

@@ -10,6 +10,7 @@ use lingua_verifier::language::{Files, check_file};
 use lingua_verifier::{Cache, Options, Reason, Shard, Verdict};
 
 use super::Exit;
+use super::libraries::Libraries;
 use super::watch::watch;
 use crate::cli::{CheckArguments, Format, VerifyArguments};
 use crate::files::{self, Disk};
@@ -36,7 +37,7 @@ pub fn verify(arguments: &VerifyArguments) -> Exit {
     lingua_verifier::start_workers(options.jobs.min(EAGER_WORKERS));
     (options.partial, options.timeout, options.seed) =
         (arguments.partial, arguments.timeout, arguments.seed);
-    options.keeps_queries = arguments.emit_smt.is_some();
+    (options.keeps_queries, options.infers) = (arguments.emit_smt.is_some(), !arguments.no_infer);
     let folder = arguments.cache_dir.clone().or_else(user_cache).filter(|_| !arguments.no_cache);
     options.cache = folder.map(|folder| Arc::new(Cache::at(folder)));
     let round = |files: &dyn Files| verify_once(arguments, options.clone(), files);
@@ -61,6 +62,7 @@ fn verify_once(arguments: &VerifyArguments, mut options: Options, files: &dyn Fi
     let (mut session, mut stats) = (Session::new(arguments.format, remarks), Stats::default());
     let mut unmatched: Vec<&String> = arguments.only.iter().collect();
     let (paths, start, mut written) = (session.find(&arguments.paths), Instant::now(), 0);
+    let libraries = Libraries::among(&paths, files);
     for (position, path) in paths.iter().enumerate() {
         let checked = check_file(path, files);
         if let Some(program) = checked.program.as_ref().filter(|_| !arguments.only.is_empty()) {
@@ -83,8 +85,9 @@ fn verify_once(arguments: &VerifyArguments, mut options: Options, files: &dyn Fi
         options.progress = Arc::default();
         let verify =
             || checked.program.as_ref().map(|program| lingua_verifier::verify(program, &options));
-        let verified =
+        let mut verified =
             progress::showing(&options.progress, (position + 1, paths.len()), start, verify);
+        verified.iter_mut().for_each(|report| libraries.excuse(&checked, report));
         let has_nothing = verified
             .as_ref()
             .is_none_or(|report| report.units.is_empty() && report.warnings.is_empty());

@@ -3,8 +3,9 @@
 //! It polls, which also works for editors that save by renaming, and on network and container mounts.
 
 use std::cell::RefCell;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 use std::{io, thread};
 
 use lingua_verifier::language::Files;
@@ -15,12 +16,13 @@ use crate::output::{self, Stream};
 
 const INTERVAL: Duration = Duration::from_millis(100);
 
-/// When a file was changed and how long it is, if it is there.
-type Stamp = Option<(SystemTime, u64)>;
+/// Which file a path leads to, how long it is and when it was changed, if it is there. Unlike the
+/// time of modification, that of change cannot be set back.
+type Stamp = Option<(u64, u64, i64, i64)>;
 
 fn stamp(path: &Path) -> Stamp {
-    let metadata = path.metadata().ok()?;
-    Some((metadata.modified().ok()?, metadata.len()))
+    let file = path.metadata().ok()?;
+    Some((file.ino(), file.len(), file.ctime(), file.ctime_nsec()))
 }
 
 /// Notes each file before it is read, so that a save during a round starts another.

@@ -12,14 +12,28 @@ use super::findings::{self, Finding, Kind};
 use super::{FileReport, FileStatus, Remarks, Writer};
 use crate::output::{Stream, printable};
 
-pub struct Human(pub Remarks);
+pub struct Human {
+    remarks: Remarks,
+    has_written: bool,
+}
+
+impl Human {
+    pub fn new(remarks: Remarks) -> Human {
+        Human { remarks, has_written: false }
+    }
+}
 
 impl Writer for Human {
     fn file(&mut self, report: &FileReport) {
-        Stream::Output.write(&file(report, &self.0, Stream::Output.wants_colour()));
+        self.has_written = true;
+        Stream::Output.write(&file(report, &self.remarks, Stream::Output.wants_colour()));
     }
 
-    fn finish(self: Box<Self>, _: FileStatus) {}
+    fn finish(self: Box<Self>, _: FileStatus) {
+        if let Some(shard) = self.remarks.shard.filter(|_| !self.has_written) {
+            Stream::Output.write(&format!("shard {shard} has no unit to verify\n"));
+        }
+    }
 }
 
 fn render(finding: &Finding, sources: &Sources, colour: bool) -> String {
@@ -60,7 +74,9 @@ fn render(finding: &Finding, sources: &Sources, colour: bool) -> String {
             let snippet =
                 Snippet::source(&file.text[start..end]).line_start(file.position(start).line);
             group = group.element(
-                snippet.path(printable(&file.path.to_string_lossy())).annotations(annotations),
+                snippet
+                    .path(printable(&file.path.to_string_lossy()).replace('\n', "\\n"))
+                    .annotations(annotations),
             );
         }
     }
@@ -97,7 +113,30 @@ pub fn file(file: &FileReport, remarks: &Remarks, colour: bool) -> String {
         .iter()
         .map(|each| render(each, &file.checked.sources, colour))
         .collect();
-    format!("{drawn}{}: {status} ({summary})\n", printable(&file.path())) + &units(file)
+    format!("{drawn}{}: {status} ({summary})\n", printable(&file.path()).replace('\n', "\\n"))
+        + &units(file)
+        + &inferred(file)
+}
+
+fn inferred(file: &FileReport) -> String {
+    let sources = &file.checked.sources;
+    let lines = file.units().flat_map(|(unit, _)| &unit.inferred).map(|each| {
+        let decreases = (!each.decreases.is_empty())
+            .then(|| format!("decreases {}", each.decreases.join(", ")));
+        let clauses = each
+            .invariants
+            .iter()
+            .map(|invariant| format!("invariant {invariant}"))
+            .chain(decreases);
+        let (path, line) =
+            (sources.file(each.span.file).path.display(), sources.position(each.span).line);
+        let clauses: String = clauses.map(|clause| format!("    {clause}\n")).collect();
+        printable(&format!(
+            "  inferred for `{}` at {path}:{line}:\n{clauses}",
+            sources.text(each.span)
+        ))
+    });
+    lines.collect()
 }
 
 fn tally(report: &Report, program: &Program, remarks: &Remarks) -> String {

@@ -51,7 +51,17 @@ struct Unit {
     place: Place,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     assumes: Vec<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    inferred: Vec<Inferred>,
     obligations: Vec<Obligation>,
+}
+
+#[derive(Serialize)]
+struct Inferred {
+    #[serde(flatten)]
+    place: Place,
+    invariants: Vec<String>,
+    decreases: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -252,6 +262,15 @@ impl Unit {
             status: unit.status().into(),
             place: Place::of(routine.span, &file.checked.sources),
             assumes: unit.assumes.iter().map(|&id| program[id].name.clone()).collect(),
+            inferred: unit
+                .inferred
+                .iter()
+                .map(|each| Inferred {
+                    place: Place::of(each.span, &file.checked.sources),
+                    invariants: each.invariants.clone(),
+                    decreases: each.decreases.clone(),
+                })
+                .collect(),
             obligations: unit
                 .obligations
                 .iter()

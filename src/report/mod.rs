@@ -40,7 +40,7 @@ pub struct Remarks {
 
 pub fn writer(format: Format, remarks: Remarks) -> Box<dyn Writer> {
     match format {
-        Format::Human => Box::new(human::Human(remarks)),
+        Format::Human => Box::new(human::Human::new(remarks)),
         Format::Json => Box::new(json::Document::new(remarks)),
         Format::Sarif => Box::new(sarif::Sarif::new(remarks)),
         Format::Junit => Box::new(junit::Junit::new(remarks)),

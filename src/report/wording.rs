@@ -39,6 +39,7 @@ pub fn requirement(kind: ErrorKind, site: Site) -> &'static str {
 /// What went wrong in a run.
 pub fn complaint(failure: &Failure) -> &'static str {
     match (failure.site.check, failure.kind) {
+        _ if failure.cause == Cause::Repetition => "the loop never ends",
         (_, ErrorKind::OutOfSteps) => "the run has used up its steps",
         (_, ErrorKind::OutOfResources) => "the run cannot go on",
         (Check::Inputs, _) => "the inputs do not satisfy the precondition",
@@ -77,6 +78,7 @@ pub fn cause(failure: &Failure) -> Option<String> {
     match &failure.cause {
         Cause::False => Some(format!("{subject} is false")),
         Cause::Error(kind, _) => Some(format!("{subject} has no value: it is the error {kind}")),
+        Cause::Repetition => Some("it comes back to the same state".into()),
         Cause::Detail(detail) => Some(detail.clone()),
         _ => None,
     }
@@ -142,13 +144,13 @@ pub fn reason(
             ("no quick proof was found, and the unit is refuted elsewhere".into(), None)
         }
         Reason::NoVariant if site.check == Check::LoopVariant => (
-            "the loop has no `decreases`".into(),
+            "the loop has no `decreases`, and none was inferred".into(),
             Some(
                 "add `decreases` with a whole number that gets smaller at each turn, or pass `--partial`",
             ),
         ),
         Reason::NoVariant => (
-            "the caller or the callee has no `decreases`".into(),
+            "the caller or the callee has no `decreases`, and none was inferred".into(),
             Some("give each routine on the cycle a `decreases` that gets smaller at each call"),
         ),
         Reason::TooLarge => (
@@ -222,6 +224,7 @@ pub fn replay(path: &str, unit: &str, counterexample: &Counterexample) -> String
             }),
         );
     }
+    words.extend(counterexample.is_endless().then(|| "--max-steps 2000000".to_owned()));
     words.join(" ")
 }
 

@@ -35,12 +35,17 @@ impl<'t, 'p> Executor<'t, 'p> {
     /// From any state that the invariants allow, either a turn keeps them or the loop ends.
     fn summarise(&mut self, looping: &'p Loop) {
         let unknowns = self.forget_changes(looping);
+        let (before, mut conjuncts) = (self.point(), vec![]);
         for (conjunct, _) in &looping.invariants {
             let truth = self.quietly(|this| this.condition(conjunct));
             self.assume(truth.holds);
+            conjuncts.push(truth.holds);
         }
-        let kind =
-            if looping.invariants.is_empty() { CutKind::NoInvariant } else { CutKind::Invariant };
+        let kind = if looping.invariants.is_empty() {
+            CutKind::NoInvariant
+        } else {
+            CutKind::Invariant { before, conjuncts }
+        };
         let (routine, variables) = (self.frame.routine, self.frame.readings.clone());
         self.cuts.push(Cut {
             kind,

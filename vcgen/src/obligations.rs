@@ -131,7 +131,12 @@ pub struct Cut<'t> {
 #[derive(Clone, Debug)]
 pub enum CutKind<'t> {
     /// A loop's invariant.
-    Invariant,
+    Invariant {
+        /// The head of the loop, before any of it is assumed.
+        before: Point<'t>,
+        /// Its conjuncts there.
+        conjuncts: Vec<Term<'t>>,
+    },
     /// Nothing: the loop has no invariant.
     NoInvariant,
     /// The callee's `post`.

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use lingua_language::program::{Program, RoutineId};
-use lingua_language::{ErrorKind, Site, interpreter};
+use lingua_language::{Diagnostic, ErrorKind, Site, interpreter};
 use lingua_prover::{Answer, Effort};
 use lingua_rules::derivation::{self, Outcome, Place, Seams};
 use lingua_rules::{Attempt, Cause, Finding, Theory};
 
+use crate::parallel::Cores;
 use crate::replay::{Inputs, STEPS_FOR_A_MODEL, trial_options};
 use crate::unit::{self, Unit};
 use crate::{Counterexample, ObligationReport, Options, Reason, Run, Step, UnitReport, Verdict};
@@ -90,10 +91,20 @@ pub fn derive(
         }
     }
     obligations.sort_by_key(ObligationReport::span);
+    let warnings =
+        outcome.correct.as_ref().map_or(vec![], |correct| warnings(correct.program(), options));
     Some(Derived {
-        report: UnitReport { id, obligations, assumes: vec![], warnings: vec![] },
+        report: UnitReport { id, obligations, assumes: vec![], inferred: vec![], warnings },
         outcome,
     })
+}
+
+/// Whether the precondition of what was constructed is vacuous.
+fn warnings(program: &Program, options: &Options) -> Vec<Diagnostic> {
+    let of_unit = |id| {
+        unit::with_unit(&Run::new(program, options, &Cores::new(1)), id, |unit| unit.warnings())
+    };
+    program.ids().last().map_or(vec![], of_unit)
 }
 
 fn step(place: &Place, rule: &'static str) -> Step {
@@ -109,8 +120,9 @@ fn resume<T>(
     options: &Options,
     work: impl FnOnce(&mut Unit<'_, '_>) -> T,
 ) -> T {
-    let options = Options { partial: false, ..options.clone() };
-    unit::with_unit(&Run::new(program, &options), id, |unit| {
+    let options = Options { partial: false, infers: false, ..options.clone() };
+    unit::with_unit(&Run::new(program, &options, &Cores::new(1)), id, |unit| {
+        unit.is_side_condition = true;
         unit.findings.iter_mut().for_each(|known| known.answer = Answer::Proved);
         for finding in findings {
             let own = &mut unit.findings[finding.index];

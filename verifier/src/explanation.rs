@@ -116,7 +116,7 @@ impl<'t> Unit<'t, '_> {
         let mut state =
             self.state(cut, &cut.variables, model).filter(|_| model.holds(cut.reach))?;
         let annotation = match &cut.kind {
-            CutKind::Invariant => Annotation::Invariant,
+            CutKind::Invariant { .. } => Annotation::Invariant,
             CutKind::NoInvariant => Annotation::MissingInvariant,
             CutKind::Postcondition { at_entry } => {
                 state = self.false_return(cut, self.state(cut, at_entry, model)?, state)?;

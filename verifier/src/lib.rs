@@ -10,6 +10,7 @@
 
 mod derivations;
 mod explanation;
+mod inference;
 mod models;
 mod parallel;
 mod proving;
@@ -30,6 +31,7 @@ use std::time::Duration;
 pub use derivations::{Derived, derive};
 pub use lingua_language as language;
 use lingua_language::program::{Program, RoutineId, RoutineKind};
+pub use lingua_language::syntax::Addition as Inferred;
 pub use lingua_prover::{Cache, Cost, enable_workers, start_workers, z3_version};
 pub use lingua_rules as rules;
 use lingua_rules::derivation::Seams;
@@ -56,6 +58,10 @@ pub struct Options {
     pub seed: u32,
     /// Whether to fill in [`ObligationReport::query`].
     pub keeps_queries: bool,
+    /// Whether missing invariants and variants are inferred.
+    pub infers: bool,
+    /// Whether to drop the inferred invariants that the proof does not need, which takes longer.
+    pub minimises: bool,
     /// Where proofs are remembered.
     pub cache: Option<Arc<Cache>>,
     /// The part of the units to verify, or all of them. It assumes that the others are verified too.
@@ -73,6 +79,8 @@ impl Default for Options {
             jobs: 1,
             seed: 0,
             keeps_queries: false,
+            infers: true,
+            minimises: false,
             cache: None,
             shard: None,
             progress: Arc::default(),
@@ -116,17 +124,12 @@ struct Run<'p> {
     program: &'p Program,
     options: &'p Options,
     generator: Generator<'p>,
-    cores: Cores,
+    cores: &'p Cores,
 }
 
 impl<'p> Run<'p> {
-    fn new(program: &'p Program, options: &'p Options) -> Run<'p> {
-        Run {
-            program,
-            options,
-            generator: Generator::new(program, options.partial),
-            cores: Cores::new(options.jobs),
-        }
+    fn new(program: &'p Program, options: &'p Options, cores: &'p Cores) -> Run<'p> {
+        Run { program, options, generator: Generator::new(program, options.partial), cores }
     }
 
     fn note(&self, counter: fn(&Progress) -> &AtomicUsize) {
@@ -156,7 +159,16 @@ pub fn verify(program: &Program, options: &Options) -> Report {
     let ids: Vec<RoutineId> = all.iter().copied().skip(first).step_by(count.get()).collect();
     options.progress.units.fetch_add(ids.len(), Ordering::Relaxed);
 
-    let run = Run::new(program, options);
+    let annotated = options
+        .infers
+        .then(|| {
+            lingua_language::with_deep_stack(|| {
+                inference::with_variants_of_recursion(program, &ids, options)
+            })
+        })
+        .flatten();
+    let cores = Cores::new(options.jobs);
+    let run = Run::new(annotated.as_ref().unwrap_or(program), options, &cores);
     let work =
         |claims: Claims<'_>| claims.map(|position| (position, run.unit(ids[position]))).collect();
     let mut units = lingua_language::with_deep_stack(|| run.cores.share(ids.len(), 1, work));

@@ -56,6 +56,9 @@ impl Unit<'_, '_> {
 
     /// Runs the inputs, and records the failure if there is a new one.
     pub fn try_inputs(&mut self, inputs: Inputs, options: &interpreter::Options) -> Option<Run> {
+        let mut options = options.clone();
+        options.finds_cycles = self.run.generator.must_terminate(self.id);
+        let options = &options;
         let run = interpreter::run(self.program, self.id, &inputs, options).ok()?;
         let Some(failure) = self.real_failure(&inputs, &run) else { return Some(run) };
         let blamed = self.blame(&failure);
@@ -105,7 +108,17 @@ impl Unit<'_, '_> {
     /// The run's failure, if it is the program's own and the inputs satisfy the precondition.
     fn real_failure(&mut self, inputs: &Inputs, run: &Run) -> Option<Failure> {
         let failure = run.failure.as_ref().filter(|failure| {
-            !failure.kind.is_exhaustion() && failure.site.check != Check::Inputs
+            // `run` knows nothing of an inferred annotation, so its failure could not be replayed.
+            let is_inferred = !self.is_side_condition
+                && failure
+                    .site
+                    .related
+                    .iter()
+                    .chain([&failure.site.span])
+                    .any(|span| span.is_marked());
+            (!failure.kind.is_exhaustion() || failure.cause == Cause::Repetition)
+                && failure.site.check != Check::Inputs
+                && !is_inferred
         })?;
         (run.is_admitted || !run.skipped.is_empty() && self.proves_admitted(inputs))
             .then(|| failure.clone())

@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use lingua_language::interpreter::Failure;
+use lingua_language::interpreter::{Cause, Failure};
 use lingua_language::program::{Program, RoutineId};
 use lingua_language::{Diagnostic, ErrorKind, Site, Span, Value};
 
@@ -55,6 +55,8 @@ pub struct UnitReport {
     pub obligations: Vec<ObligationReport>,
     /// The routines that it relies on and that are not verified.
     pub assumes: Vec<RoutineId>,
+    /// The annotations that were inferred. Their obligations are among the others.
+    pub inferred: Vec<crate::Inferred>,
     pub(crate) warnings: Vec<Diagnostic>,
 }
 
@@ -82,7 +84,13 @@ impl UnitReport {
             Verdict::Unproved(Reason::InternalError(message.unwrap_or("a panic").to_owned()));
         let site = Site::operation(program[id].span);
         let obligation = ObligationReport::new(ErrorKind::OutOfResources, site, verdict);
-        UnitReport { id, obligations: vec![obligation], assumes: vec![], warnings: vec![] }
+        UnitReport {
+            id,
+            obligations: vec![obligation],
+            assumes: vec![],
+            inferred: vec![],
+            warnings: vec![],
+        }
     }
 }
 
@@ -122,6 +130,7 @@ impl ObligationReport {
     /// The name of the error that it rules out, or else `hole` or `rule-does-not-apply`.
     pub fn code(&self) -> &'static str {
         match &self.verdict {
+            Verdict::Refuted(example) if example.is_endless() => example.failure.kind.name(),
             Verdict::Unproved(Reason::Hole(_)) => "hole",
             Verdict::Unproved(Reason::Inapplicable(_)) => "rule-does-not-apply",
             _ => self.kind.name(),
@@ -181,6 +190,13 @@ pub struct Counterexample {
     pub inputs: State,
     /// How the run ends.
     pub failure: Failure,
+}
+
+impl Counterexample {
+    /// Whether the run never ends, since a state repeats.
+    pub fn is_endless(&self) -> bool {
+        self.failure.cause == Cause::Repetition
+    }
 }
 
 /// Why an obligation is unproved.

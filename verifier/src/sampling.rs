@@ -54,9 +54,22 @@ impl<'p> Sampler<'p> {
             (_, ..9) => 9,
             _ => [60, 60, 1_000, 1_000_000][random.usize(..4)],
         };
+        self.draw(size, None)
+    }
+
+    /// Inputs with which loops make a few dozen turns.
+    pub fn next_wide_inputs(&mut self) -> Inputs {
+        self.drawn += 1;
+        let size = [3, 15, 40, 150][self.random.usize(..4)];
+        let length = self.random.i64(8..=36);
+        self.draw(size, Some(length))
+    }
+
+    fn draw(&mut self, size: i64, length: Option<i64>) -> Inputs {
+        let random = &mut self.random;
         let constants = (self.drawn >= 10 && random.u8(..3) == 0)
             .then(|| self.constants.get_or_init(|| constants_of(self.program, self.unit)));
-        let length = random.bool().then(|| random.i64(0..=size.min(12)));
+        let length = length.or_else(|| random.bool().then(|| random.i64(0..=size.min(12))));
         let style = Style {
             size,
             is_positive: random.bool(),

@@ -6,10 +6,12 @@
 use lingua_language::program::{Program, Routine, RoutineId};
 use lingua_logic::{Term, Terms};
 use lingua_prover::{Answer, Cost, Effort, Problem, Prover};
-use lingua_vcgen::{Conditions, Method, Obligation, Point};
+use lingua_vcgen::{Conditions, CutKind, Method, Obligation, Point};
 
+use crate::inference::{self, Outcome, STEPS_FOR_LONG_RUNS, inferred_in};
+use crate::replay::trial_options;
 use crate::sampling::Sampler;
-use crate::{Counterexample, ObligationReport, Run, UnitReport, Verdict};
+use crate::{Counterexample, ObligationReport, Options, Run, UnitReport, Verdict};
 
 /// The state of the work on one unit.
 pub(crate) struct Unit<'t, 'p> {
@@ -25,6 +27,8 @@ pub(crate) struct Unit<'t, 'p> {
     pub findings: Vec<Finding>,
     /// A failed run that no obligation accounts for, which would be a bug in the generator.
     pub stray: Option<Counterexample>,
+    /// Whether it belongs to a derivation, where a marked span is what a rule adds.
+    pub is_side_condition: bool,
 }
 
 pub(crate) struct Finding {
@@ -36,9 +40,29 @@ pub(crate) struct Finding {
 
 pub(crate) fn verify(run: &Run<'_>, id: RoutineId) -> UnitReport {
     with_unit(run, id, |unit| {
-        unit.settle();
-        let warnings = unit.warnings();
-        UnitReport { id, obligations: unit.reports(), assumes: vec![], warnings }
+        let may_infer = run.options.infers && unit.routine().has_loop;
+        if let Some(step) = unit.settle(0, may_infer) {
+            // Whether the unit must end depends on the rest of the program, which the copy lacks.
+            let options =
+                Options { partial: !run.generator.must_terminate(id), ..run.options.clone() };
+            match inference::infer(run.program, id, &options) {
+                Outcome::Annotated(program)
+                    if inferred_in(&program, id) != inferred_in(run.program, id) =>
+                {
+                    return verify(
+                        &Run::new(&program, &Options { infers: false, ..options }, run.cores),
+                        id,
+                    );
+                }
+                Outcome::Annotated(_) => {}
+                Outcome::Fails(inputs) => {
+                    drop(unit.try_inputs(inputs, &trial_options(STEPS_FOR_LONG_RUNS)))
+                }
+            }
+            unit.settle(step, false);
+        }
+        let (warnings, inferred) = (unit.warnings(), inferred_in(run.program, id));
+        UnitReport { id, obligations: unit.reports(), assumes: vec![], inferred, warnings }
     })
 }
 
@@ -68,6 +92,7 @@ pub(crate) fn with_unit<T>(
         sampler: Sampler::new(run.program, id),
         findings: conditions.obligations.iter().map(unsettled).collect(),
         stray: None,
+        is_side_condition: false,
     })
 }
 
@@ -101,7 +126,24 @@ impl<'t, 'p> Unit<'t, 'p> {
         self.stray.is_some() || self.findings.iter().any(|finding| finding.counterexample.is_some())
     }
 
-    fn settle(&mut self) {
+    /// Whether it is clear, before this step, that the written annotations do not suffice.
+    fn lacks_annotations(&self, step: usize) -> bool {
+        const AFTER_SAMPLES: usize = 2;
+        const AFTER_MODERATE: usize = 4;
+        const AFTER_THOROUGH: usize = 9;
+        let has_bare_loop =
+            self.conditions.cuts.iter().any(|cut| matches!(cut.kind, CutKind::NoInvariant));
+        let is_hopeless = |index: usize| match self.findings[index].answer {
+            Answer::Postponed => false,
+            Answer::Invalid => step >= AFTER_SAMPLES,
+            _ if self.conditions.obligations[index].limitation.is_some() => step >= AFTER_SAMPLES,
+            _ => step >= if has_bare_loop { AFTER_MODERATE } else { AFTER_THOROUGH },
+        };
+        !self.is_refuted() && self.open().into_iter().any(is_hopeless)
+    }
+
+    /// Takes the steps from `first` on. If it `may_infer`, it stops at the step before which that is due.
+    fn settle(&mut self, first: usize, may_infer: bool) -> Option<usize> {
         // Once the unit is refuted, the costly steps could not change its status.
         type Step<'t, 'p> = (fn(&mut Unit<'t, 'p>), bool);
         let (always, unless_refuted) = (false, true);
@@ -117,7 +159,10 @@ impl<'t, 'p> Unit<'t, 'p> {
             (|unit| unit.prove(Effort::Thorough), unless_refuted),
             (|unit| unit.try_unrolling(&[16, 64]), unless_refuted),
         ];
-        for (step, is_costly) in steps {
+        for (position, (step, is_costly)) in steps.into_iter().enumerate().skip(first) {
+            if may_infer && self.lacks_annotations(position) {
+                return Some(position);
+            }
             // The cache has a proof of all that is left, so nothing could be found against it.
             let open = self.open();
             if !self.is_refuted()
@@ -129,6 +174,7 @@ impl<'t, 'p> Unit<'t, 'p> {
                 step(self);
             }
         }
+        None
     }
 
     pub fn reports(&mut self) -> Vec<ObligationReport> {

@@ -152,7 +152,10 @@ impl Checker<'_> {
 
     /// Refuses a tree that no text parses to, since it could not be printed.
     pub(super) fn malformed(&mut self) -> Form {
-        self.report(Diagnostic::syntax(Span::START, "no text stands for this expression"));
+        // The parser leaves such a tree where it has reported an error itself.
+        if self.diagnostics.is_empty() {
+            self.report(Diagnostic::syntax(Span::START, "no text stands for this expression"));
+        }
         broken()
     }
 

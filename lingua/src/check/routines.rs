@@ -65,24 +65,8 @@ impl Checker<'_> {
         }
         let id = RoutineId(self.routines.len());
         self.owners.push(self.frame.routine);
-        self.routines.push(Routine {
-            name: written.name.text.clone(),
-            kind: written.kind,
-            span: written.name.span,
-            variables,
-            arity,
-            pre: vec![],
-            variant: None,
-            body: vec![],
-            result: None,
-            post: vec![],
-            claim: None,
-            entry_copies: vec![],
-            calls: vec![],
-            cycle: None,
-            has_loop: false,
-            derivation: None,
-        });
+        let Name { text, span } = written.name.clone();
+        self.routines.push(Routine::new(text, written.kind, span, variables, arity));
         if written.kind.is_callable() {
             self.declare(&written.name, Meaning::Routine(id));
         }

@@ -42,6 +42,8 @@ pub enum Cause {
     False,
     /// The condition was neither true nor false but this error, raised at this place.
     Error(ErrorKind, Span),
+    /// The loop is in a state that it has been in before, and so never ends.
+    Repetition,
     /// The particulars, in words.
     Detail(String),
 }

@@ -95,7 +95,8 @@ impl<'p> Machine<'p> {
     fn repeat(&mut self, looping: &'p Loop) -> Outcome<()> {
         let checks = self.options.checks;
         let variant = looping.variant.as_ref().filter(|_| checks);
-        let mut occasion = Check::InvariantOnEntry;
+        let is_watched = self.options.snapshots || self.options.finds_cycles;
+        let (mut occasion, mut history) = (Check::InvariantOnEntry, Default::default());
         loop {
             for (conjunct, error) in looping.invariants.iter().filter(|_| checks) {
                 self.require(
@@ -104,7 +105,11 @@ impl<'p> Machine<'p> {
                     Site::between(occasion, conjunct.span, looping.keyword),
                 )?;
             }
-            if !self.truth(&looping.guard)? {
+            let goes_on = self.truth(&looping.guard)?;
+            if is_watched {
+                self.watch(looping, goes_on, &mut history)?;
+            }
+            if !goes_on {
                 return Ok(());
             }
             self.step(looping.keyword)?;

@@ -13,10 +13,12 @@ mod datum;
 mod expressions;
 mod fault;
 mod instructions;
+mod leaping;
 mod operations;
 mod sequence;
 mod shortcuts;
 mod stores;
+mod watching;
 
 use std::collections::BTreeSet;
 
@@ -25,6 +27,7 @@ use crate::{ErrorKind, Number, Span, Value};
 use datum::Datum;
 pub use fault::{CallFrame, Cause, Failure};
 use fault::{Fault, Outcome};
+pub use watching::{Evaluation, Snapshot, evaluate};
 
 /// The most elements, at all depths, in a value that is handed back.
 const MAX_REPORTED: usize = 20_000_000;
@@ -47,6 +50,12 @@ pub struct Options {
     pub max_size: usize,
     /// Whether to fill in [`Run::reached`].
     pub coverage: bool,
+    /// Whether to fill in [`Run::snapshots`].
+    pub snapshots: bool,
+    /// Whether, while taking them, to skip turns that only count. The run may then be no real one.
+    pub leaps: bool,
+    /// Whether a loop whose state repeats ends the run, with [`Cause::Repetition`].
+    pub finds_cycles: bool,
 }
 
 impl Default for Options {
@@ -59,6 +68,9 @@ impl Default for Options {
             max_bits: 1 << 22,
             max_size: 100_000_000,
             coverage: false,
+            snapshots: false,
+            leaps: false,
+            finds_cycles: false,
         }
     }
 }
@@ -77,6 +89,8 @@ pub struct Run {
     pub skipped: BTreeSet<Span>,
     /// The instructions that were executed, if [`Options::coverage`] asks for them.
     pub reached: BTreeSet<Span>,
+    /// Some states of the unit's own loops, if [`Options::snapshots`] asks for them.
+    pub snapshots: Vec<Snapshot>,
 }
 
 /// Why a unit cannot be run on the inputs given.
@@ -122,6 +136,7 @@ pub fn run(
             is_admitted,
             skipped: machine.skipped,
             reached: machine.reached,
+            snapshots: machine.snapshots,
         })
     })
 }
@@ -146,6 +161,7 @@ struct Machine<'p> {
     work_left: u64,
     skipped: BTreeSet<Span>,
     reached: BTreeSet<Span>,
+    snapshots: Vec<Snapshot>,
 }
 
 /// The call or yoke being evaluated.
@@ -177,6 +193,7 @@ impl<'p> Machine<'p> {
             work_left: options.max_work.unwrap_or(u64::MAX),
             skipped: BTreeSet::new(),
             reached: BTreeSet::new(),
+            snapshots: vec![],
         }
     }
 

@@ -3,6 +3,7 @@
 //! A scan finds stray characters and decides which hyphens are subtractions. `pest` then parses
 //! the text by `lingua.pest`, and a failed parse is explained from the tokens and their nesting.
 
+mod annotating;
 mod derivations;
 mod development;
 mod expressions;
@@ -21,6 +22,7 @@ mod words;
 
 use pest::Parser as _;
 
+pub use annotating::{Addition, annotated};
 pub(crate) use hyphens::Vocabulary;
 pub use lone::Parse;
 pub use print::{on_lines, on_one_line};

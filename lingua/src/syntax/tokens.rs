@@ -62,6 +62,12 @@ const FOREIGN: &[(&str, &str)] = &[
 const LONG_SYMBOLS: &[&str] = &[":=", "<=", ">=", "<>", "!=", ".."];
 const SHORT_SYMBOLS: &str = ";,:.@()[]{}+-*/^=<>~−×≤≥≠¬∧∨∀∃⇒⇔⊑≡";
 
+/// A character after which the rest of a comment would look like code.
+fn doubtful_break(comment: &str) -> Option<char> {
+    let is_break = |c: &char| matches!(c, '\u{B}' | '\u{C}' | '\u{85}' | '\u{2028}' | '\u{2029}');
+    comment.trim_end().chars().find(is_break)
+}
+
 pub(crate) fn scan(text: &str, file: FileId) -> Scanned<'_> {
     let mut scanned = Scanned { text, file, tokens: vec![], errors: vec![] };
     let mut offset = 0;
@@ -75,6 +81,13 @@ pub(crate) fn scan(text: &str, file: FileId) -> Scanned<'_> {
         let (kind, length) = if first.is_whitespace() {
             (None, first.len_utf8())
         } else if first == '#' {
+            if let Some(doubtful) = doubtful_break(&rest[..line_length()]) {
+                let message = format!(
+                    "this comment goes on after U+{:04X}, which some editors show as a line break",
+                    doubtful as u32
+                );
+                reject(1, message, "put an ordinary line break there, or a space");
+            }
             (None, line_length())
         } else if first == '_' || unicode_ident::is_xid_start(first) {
             (Some(Kind::Name), name_length(rest))

@@ -27,6 +27,10 @@ impl<'t> Saturation<'t, '_> {
         {
             return self.add(zero.at_most(n).implies(power.equals(root.power(n + n))), generation);
         }
+        if let (Op::Power, &[base, inner], 0) = (x.op(), x.args(), generation) {
+            let are_natural = zero.at_most(n) & zero.at_most(inner);
+            self.add(are_natural.implies(power.equals(base.power(inner * n))), 1);
+        }
         let unfoldings = match self.depth {
             Depth::Theory => 1,
             Depth::Exhaustive(_) => 6,
@@ -72,13 +76,6 @@ impl<'t> Saturation<'t, '_> {
             let product =
                 rest.iter().fold(first.power(n), |product, factor| product * factor.power(n));
             self.add(zero.at_most(n).implies(power.equals(product)), 1);
-        }
-        if let (Op::Power, &[base, inner]) = (x.op(), x.args()) {
-            self.add(
-                (zero.at_most(n) & zero.at_most(inner))
-                    .implies(power.equals(base.power(inner * n))),
-                1,
-            );
         }
     }
 

@@ -11,6 +11,7 @@ mod arithmetic;
 mod functions;
 mod links;
 mod permutations;
+mod polynomials;
 mod products;
 mod quantifiers;
 mod totals;
@@ -21,6 +22,7 @@ use lingua_logic::{Definition, Op, Sort, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Problem;
+pub(crate) use polynomials::about_polynomials;
 
 /// The parts of terms that one round of lemmas may ask for, beyond a share for the problem's size.
 const MAX_PARTS: usize = 2_000_000;

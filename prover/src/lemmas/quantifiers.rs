@@ -145,6 +145,19 @@ impl<'t> Saturation<'t, '_> {
             self.quantifiers.occupy(place, occupant);
             self.quantifiers.occupy(any_place(occupant.sort()), occupant);
         }
+        // What is some power of 2 stays so when it is doubled, by the next exponent.
+        if let (Op::Power, &[base, exponent]) = (term.op(), term.args())
+            && base.as_number().is_some()
+            && self
+                .quantifiers
+                .occupants
+                .get(&witnesses(&Sort::Int))
+                .is_some_and(|all| all.contains(&exponent))
+        {
+            for (place, _) in self.quantifiers.places(term) {
+                self.quantifiers.occupy(place, exponent + 1);
+            }
+        }
         if *term.sort() == Sort::Text {
             self.quantifiers.occupy(any_place(&Sort::Text), term);
         }

@@ -44,7 +44,9 @@ impl fmt::Display for Cause {
             Cause::Unproved(side, _) => {
                 write!(f, "it is not proved that {}: {side}", side.purpose())
             }
-            Cause::Unfounded(name) => write!(f, "it relies on `{name}`, which is not proved"),
+            Cause::Unfounded(name) => {
+                write!(f, "it relies on `{name}`, which its written annotations do not prove")
+            }
         }
     }
 }

@@ -1,0 +1,37 @@
+//! Printing a file with the inferred annotations written in.
+
+use lingua_verifier::language::syntax::annotated;
+use lingua_verifier::language::{FileId, check_file};
+use lingua_verifier::{Inferred, Options, Status};
+
+use super::Exit;
+use crate::cli::InferArguments;
+use crate::files::Disk;
+use crate::output::{Stream, printable};
+use crate::report::{FileReport, Remarks, human};
+
+pub fn infer(arguments: &InferArguments) -> Exit {
+    let mut options = Options::default();
+    (options.timeout, options.minimises) = (arguments.timeout, true);
+    let checked = check_file(&arguments.file, &Disk);
+    let verified =
+        checked.program.as_ref().map(|program| lingua_verifier::verify(program, &options));
+    let file = FileReport { checked, verified };
+    let status = file.verified.as_ref().map(|report| report.status());
+    if status != Some(Status::Verified) {
+        Stream::Error.write(&human::file(&file, &Remarks::default(), Stream::Error.wants_colour()));
+    }
+    let (Some(program), Some(status)) = (&file.checked.program, status) else {
+        return Exit::Invalid;
+    };
+    let (sources, inferred) =
+        (&file.checked.sources, file.units().flat_map(|(unit, _)| unit.inferred.clone()));
+    let (own, imported): (Vec<Inferred>, Vec<Inferred>) =
+        inferred.partition(|each| each.span.file == FileId::ROOT);
+    for same in imported.chunk_by(|a, b| a.span.file == b.span.file) {
+        let path = sources.file(same[0].span.file).path.display();
+        Stream::Error.write(&printable(&format!("note: the import `{path}` needs `infer` too\n")));
+    }
+    Stream::Output.write(&annotated(&sources.file(FileId::ROOT).text, program, &own));
+    status.into()
+}
