@@ -4,7 +4,7 @@ mod common;
 
 use std::path::Path;
 
-use common::{Output, Project, call, files_under, items, root};
+use common::{Output, Project, call, files_under, items, root, sections_under};
 use libtest_mimic::{Arguments, Trial};
 use serde_json::Value as Json;
 
@@ -21,14 +21,12 @@ fn main() {
             assert!(name.contains("/lib/"), "{name} has no `# expect:`");
         }
     }
-    for path in files_under("tests/cases", "cases") {
-        for section in format!("\n{}", std::fs::read_to_string(root().join(&path)).unwrap())
-            .split("\n## ")
-            .skip(1)
-        {
-            let (title, text) = section.split_once('\n').unwrap();
-            trials.push(inline_trial(format!("{}: {title}", path.display()), text.to_owned()));
-        }
+    for (name, text) in sections_under("tests/cases") {
+        trials.push(inline_trial(name, text));
+    }
+    // Inference also stops by the clock, and a busy machine must not fail a test.
+    for (name, text) in sections_under("benches/loops") {
+        trials.push(inline_trial(name, text + "\n# flags: --timeout 40\n"));
     }
     for path in files_under("docs", "md").into_iter().chain(["README.md".into()]) {
         let page = std::fs::read_to_string(root().join(&path)).unwrap();

@@ -68,6 +68,19 @@ pub fn files_under(folder: &str, extension: &str) -> Vec<PathBuf> {
     files
 }
 
+/// The title and the text of each section of the `.cases` files under a folder.
+pub fn sections_under(folder: &str) -> Vec<(String, String)> {
+    let mut sections = vec![];
+    for path in files_under(folder, "cases") {
+        let whole = format!("\n{}", std::fs::read_to_string(root().join(&path)).unwrap());
+        for section in whole.split("\n## ").skip(1) {
+            let (title, text) = section.split_once('\n').unwrap();
+            sections.push((format!("{}: {title}", path.display()), text.to_owned()));
+        }
+    }
+    sections
+}
+
 pub fn items<'j>(json: &'j Json, key: &str) -> impl Iterator<Item = &'j Json> + use<'j> {
     json[key].as_array().unwrap().iter()
 }
