@@ -210,3 +210,24 @@ fn a_cap_on_memory_is_named() {
         );
     }
 }
+
+#[test]
+fn a_long_table_is_checked_against_its_type() {
+    for (last, code) in [("1", 0), ("-1", 1), ("1/2", 1)] {
+        let entries: String = (0..1_000).map(|at| format!("{}, ", at * 7 % 1_000)).collect();
+        let text = format!("let a be array-type natural ee tel; a := array [{entries}{last}]");
+        assert_eq!(Project::single(&text).call("a.mlng --no-cache").code, code, "{last}");
+    }
+}
+
+#[test]
+fn a_long_unit_keeps_the_facts_in_its_middle() {
+    let steps = "x := x + 1;\n".repeat(150);
+    for (least, code) in [(1, 0), (2, 1)] {
+        let text = format!(
+            "proc draw(ref y as integer) y := 1 post y >= 1 endproc
+            pre x is natural : let y be integer tel; {steps} call draw(ref y); {steps} post y >= {least}"
+        );
+        assert_eq!(Project::single(&text).call("a.mlng --no-cache").code, code);
+    }
+}

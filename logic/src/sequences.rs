@@ -47,6 +47,20 @@ impl<'t> Term<'t> {
         !matches!(self.op(), Op::Empty | Op::Repeat | Op::Concat | Op::Slice | Op::Update | Op::Ite)
     }
 
+    /// The elements of a sequence that lists them one by one, if their number is in the range.
+    pub fn listed(self, lengths: std::ops::Range<i64>) -> Option<Vec<Term<'t>>> {
+        self.length().as_i64().filter(|length| lengths.contains(length))?;
+        let (mut elements, mut waiting) = (vec![], vec![self]);
+        while let Some(part) = waiting.pop() {
+            match (part.op(), part.args()) {
+                (Op::Concat, &[front, back]) => waiting.extend([back, front]),
+                (Op::Repeat, &[length, only]) if length.as_i64() == Some(1) => elements.push(only),
+                _ => return None,
+            }
+        }
+        Some(elements)
+    }
+
     /// The length of a sequence or a text.
     pub fn length(self) -> Term<'t> {
         let terms = self.terms();

@@ -173,6 +173,11 @@ impl Prover {
         if problem.goal.as_bool() == Some(true) && !self.settings.keeps_queries {
             return Answer::Proved;
         }
+        if let Some(local) = with_few_assumptions(problem).filter(|_| effort == Effort::Quick)
+            && self.attempt(&local, effort) == Answer::Proved
+        {
+            return Answer::Proved;
+        }
         let deadline = Instant::now() + self.clock(effort);
         let mut answer = Answer::NotFound;
         // Ground formulas found satisfiable, which no other tactic need look at again.
@@ -255,6 +260,17 @@ impl Prover {
             "(set-option :rlimit {budget})\n(check-sat-using {tactic})\n(set-option :rlimit 0)\n"
         )
     }
+}
+
+/// The problem with only its first and latest assumptions, if it has very many. Those mostly
+/// suffice, which keeps a long unit from taking quadratic time.
+fn with_few_assumptions<'t, 'd>(problem: &Problem<'t, 'd>) -> Option<Problem<'t, 'd>> {
+    const AT_EACH_END: usize = 16;
+    let all = &problem.assumptions;
+    (all.len() > 8 * AT_EACH_END).then(|| Problem {
+        assumptions: [&all[..AT_EACH_END], &all[all.len() - AT_EACH_END..]].concat(),
+        ..*problem
+    })
 }
 
 pub(crate) fn script<'t>(saturated: &Saturated<'t>, tactic: Tactic) -> Script<'t> {

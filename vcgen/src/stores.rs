@@ -11,6 +11,10 @@ use crate::Reading;
 use crate::executor::{Executor, Frame};
 use crate::operations::{with_field, without_field};
 
+/// A literal of such a length is checked element by element: under a quantifier, the solver would
+/// have to search it.
+const LENGTHS_OF_TABLES: std::ops::Range<i64> = 32..20_000;
+
 pub(crate) fn sort_of(ty: &Type) -> Sort {
     match ty.shape() {
         Shape::Boolean => Sort::Bool,
@@ -59,11 +63,12 @@ impl<'t, 'p> Executor<'t, 'p> {
         let terms = self.terms;
         match ty.shape() {
             Shape::Integer => value.is_whole(),
-            Shape::Collection(_, element) => {
-                terms.forall_in(terms.int(1), value.length(), |index| {
+            Shape::Collection(_, element) => match value.listed(LENGTHS_OF_TABLES) {
+                Some(all) => terms.all(all.into_iter().map(|each| self.fits(each, element))),
+                None => terms.forall_in(terms.int(1), value.length(), |index| {
                     self.fits(value.at(index), element)
-                })
-            }
+                }),
+            },
             Shape::Record(attributes) => terms.all(
                 attributes
                     .iter()
