@@ -14,13 +14,15 @@ pub enum Stream {
 }
 
 impl Stream {
-    /// A reader that has gone away, as `head` does, is no failure.
     pub fn write(self, text: &str) {
+        self.write_bytes(text.as_bytes());
+    }
+
+    /// A reader that has gone away, as `head` does, is no failure.
+    pub fn write_bytes(self, bytes: &[u8]) {
         let written = match self {
-            Stream::Output => {
-                io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush())
-            }
-            Stream::Error => io::stderr().write_all(text.as_bytes()),
+            Stream::Output => io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()),
+            Stream::Error => io::stderr().write_all(bytes),
         };
         let (Err(error), Stream::Output) = (written, self) else { return };
         IS_CLOSED.store(true, Ordering::Relaxed);

@@ -82,3 +82,26 @@ fn infer_fails_on_a_wrong_program_and_shows_why() {
     assert_eq!((output.code, &output.stdout), (1, &wrong));
     assert!(output.stderr.contains("input: n = 0"), "{}", output.stderr);
 }
+
+#[test]
+fn infer_names_no_built_in_that_the_file_hides() {
+    written_in(
+        "fun abs(x as integer) return 7 as integer endfun
+        pre x, y is integer : while x <> y do if x < y then x := x + 1 else x := x - 1 fi od post x = y",
+    );
+}
+
+#[test]
+fn infer_saves_the_file_as_it_was_saved() {
+    let forms: [fn(&str) -> Vec<u8>; 3] = [
+        |text| format!("\u{FEFF}{}", text.replace('\n', "\r\n")).into(),
+        |text| format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        |text| [b"# \xE9t\xE9 \xEF\xBF\xBD \xFC\n", text.as_bytes()].concat(),
+    ];
+    let annotated = written_in(ODD_NUMBERS);
+    for saved in forms {
+        let project = Project::of(&[("a.mlng", saved(ODD_NUMBERS))]);
+        assert_eq!(project.shell("$0 infer a.mlng > b.mlng").code, 0);
+        assert_eq!(std::fs::read(project.path("b.mlng")).unwrap(), saved(&annotated));
+    }
+}

@@ -35,15 +35,67 @@ pub fn decode_data(bytes: &[u8]) -> Result<String, DecodeError> {
     decode_with(bytes, |_| false)
 }
 
+/// A changed text, saved in the way of the bytes that it was decoded from: with their encoding, mark
+/// and line breaks, and their legacy bytes in its comments.
+pub fn encode_like(original: &[u8], text: &str) -> Vec<u8> {
+    let encoding = Encoding::of(original);
+    let before = match encoding {
+        Encoding::Utf16Little => utf16(original, u16::from_le_bytes).unwrap_or_default(),
+        Encoding::Utf16Big => utf16(original, u16::from_be_bytes).unwrap_or_default(),
+        _ => String::from_utf8_lossy(original).into_owned(),
+    };
+    let mark = if before.starts_with('\u{FEFF}') { "\u{FEFF}" } else { "" };
+    let line_break = ["\r\n", "\n", "\r"].into_iter().find(|each| before.contains(each));
+    let text = mark.to_owned() + &text.replace('\n', line_break.unwrap_or("\n"));
+    match encoding {
+        Encoding::Utf16Little => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        Encoding::Utf16Big => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        _ => with_legacy_bytes(original, &text),
+    }
+}
+
+/// Each replacement character stands for the next of the original's own, or of its stray bytes.
+fn with_legacy_bytes(original: &[u8], text: &str) -> Vec<u8> {
+    const REPLACEMENT: &str = "\u{FFFD}";
+    let mut replaced = original.utf8_chunks().flat_map(|chunk| {
+        let own = chunk.valid().matches(REPLACEMENT).map(str::as_bytes);
+        own.chain(Some(chunk.invalid()).filter(|stray| !stray.is_empty()))
+    });
+    let mut parts = text.split(REPLACEMENT);
+    let first = parts.next().unwrap_or_default().as_bytes().to_vec();
+    parts.fold(first, |mut bytes, part| {
+        bytes.extend(replaced.next().unwrap_or(REPLACEMENT.as_bytes()));
+        bytes.extend(part.as_bytes());
+        bytes
+    })
+}
+
+#[derive(Clone, Copy)]
+enum Encoding {
+    Utf8,
+    Utf16Little,
+    Utf16Big,
+    Utf32,
+}
+
+impl Encoding {
+    fn of(bytes: &[u8]) -> Encoding {
+        match bytes {
+            [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => Encoding::Utf32,
+            // No text starts with a NUL, so that tells UTF-16 without its mark.
+            [0xFF, 0xFE, ..] | [1..=0x7F, 0, ..] => Encoding::Utf16Little,
+            [0xFE, 0xFF, ..] | [0, 1..=0x7F, ..] => Encoding::Utf16Big,
+            _ => Encoding::Utf8,
+        }
+    }
+}
+
 fn decode_with(bytes: &[u8], ends_in_comment: fn(&str) -> bool) -> Result<String, DecodeError> {
-    let text = match bytes {
-        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => return Err(DecodeError::Utf32),
-        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes)?,
-        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes)?,
-        // No text starts with a NUL, so this is UTF-16 without its mark.
-        [1..=0x7F, 0, ..] => utf16(bytes, u16::from_le_bytes)?,
-        [0, 1..=0x7F, ..] => utf16(bytes, u16::from_be_bytes)?,
-        _ => utf8(bytes, ends_in_comment)?,
+    let text = match Encoding::of(bytes) {
+        Encoding::Utf32 => return Err(DecodeError::Utf32),
+        Encoding::Utf16Little => utf16(bytes, u16::from_le_bytes)?,
+        Encoding::Utf16Big => utf16(bytes, u16::from_be_bytes)?,
+        Encoding::Utf8 => utf8(bytes, ends_in_comment)?,
     };
     Ok(text.trim_start_matches('\u{FEFF}').replace("\r\n", "\n").replace('\r', "\n"))
 }

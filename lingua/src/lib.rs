@@ -28,7 +28,7 @@ mod value;
 mod walk;
 
 pub use check::{Fragment, Old, Presence, StateVariable};
-pub use decode::{DecodeError, decode, decode_data};
+pub use decode::{DecodeError, decode, decode_data, encode_like};
 pub use diagnostic::{Diagnostic, Severity};
 pub use errors::{Check, ErrorKind, Site};
 pub use library::{Extension, Library};

@@ -19,6 +19,8 @@ pub struct Program {
     pub routines: Vec<Routine>,
     /// The bound on machine arithmetic.
     pub limit: Option<Number>,
+    /// The built-in functions whose names some routine has taken.
+    pub(crate) hidden: Vec<&'static str>,
 }
 
 /// A position in [`Program::routines`].

@@ -7,6 +7,7 @@ use crate::program::{
     Arithmetic, Comparison, Domain, Expr, ExprKind, Operation, Program, Role, Routine, RoutineId,
     RoutineKind, Slot, Variable,
 };
+use crate::syntax::Parse;
 use crate::syntax::tree::{self, ExprKind as Written, Name};
 use crate::types::{Shape, Type};
 
@@ -30,7 +31,11 @@ impl Program {
             Ok(_) => self[id].clone(),
             Err(_) => Routine::new(String::new(), RoutineKind::Proc, self[id].span, vec![], 0),
         };
-        Program { routines: self.ids().map(copy).collect(), limit: self.limit.clone() }
+        Program {
+            routines: self.ids().map(copy).collect(),
+            limit: self.limit.clone(),
+            hidden: self.hidden.clone(),
+        }
     }
 
     /// Gives the routine one more variable for a quantifier over a range.
@@ -38,6 +43,20 @@ impl Program {
         let variables = &mut self.routines[routine.0].variables;
         variables.push(variable("k", Role::Bound, Shape::Integer));
         Slot(variables.len() - 1)
+    }
+
+    /// Lets annotations speak of a parameter under `old`.
+    pub fn add_entry_copy(&mut self, routine: RoutineId, slot: Slot) {
+        let routine = &mut self.routines[routine.0];
+        if routine.entry_copies.iter().all(|(own, _)| *own != slot) {
+            let Variable { name, ty, .. } = &routine.variables[slot.0];
+            let copy = Variable {
+                ty: ty.clone(),
+                ..variable(&format!("old({name})"), Role::Entry, Shape::Unknown)
+            };
+            routine.entry_copies.push((slot, Slot(routine.variables.len())));
+            routine.variables.push(copy);
+        }
     }
 
     /// Adds a `def` of integers and, where `flags` says so, booleans, of which nothing is known.
@@ -94,6 +113,8 @@ impl Restorer<'_> {
 
     fn restore(&mut self, expr: &Expr) -> Option<(tree::Expr, Type)> {
         let name = |text: &str| Name::new(text, expr.span);
+        let hidden = &self.program.hidden;
+        let built_in = |text: &str| (!hidden.contains(&text)).then(|| name(text));
         let (boolean, number) = (Type::from(Shape::Boolean), Type::from(Shape::Number));
         let (kind, ty) = match &expr.kind {
             ExprKind::Boolean(truth) => (Written::Boolean(*truth), boolean),
@@ -104,6 +125,7 @@ impl Restorer<'_> {
                 let text = match variable.role {
                     Role::Bound => &self.bound.iter().rfind(|(bound, _)| bound == slot)?.1,
                     Role::Result => return None,
+                    Role::Entry => built_in("old").and(Some(&variable.name))?,
                     _ => &variable.name,
                 };
                 (Written::Name(name(text)), variable.ty.clone())
@@ -137,8 +159,8 @@ impl Restorer<'_> {
                 let (left, right) =
                     (self.of_shape(left, Shape::Number)?, self.of_shape(right, Shape::Number)?);
                 let kind = match operation {
-                    Arithmetic::Min => Written::Call(name("min"), vec![left, right]),
-                    Arithmetic::Max => Written::Call(name("max"), vec![left, right]),
+                    Arithmetic::Min => Written::Call(built_in("min")?, vec![left, right]),
+                    Arithmetic::Max => Written::Call(built_in("max")?, vec![left, right]),
                     _ => Written::Arithmetic(*operation, left.into(), right.into()),
                 };
                 (kind, number)
@@ -167,7 +189,7 @@ impl Restorer<'_> {
                 )
             }
             ExprKind::Defined(subject) => {
-                (self.restore(subject)?.0.within("defined").kind, boolean)
+                (self.restore(subject)?.0.within(&built_in("defined")?.text).kind, boolean)
             }
             ExprKind::Call(call) => {
                 let callee = &self.program[call.callee];
@@ -189,7 +211,7 @@ impl Restorer<'_> {
                 let (operands, types): (Vec<_>, Vec<_>) = operands.into_iter().unzip();
                 let (function, ty) = application(operation, &types)?;
                 let kind = match function {
-                    Some(function) => Written::Call(name(function), operands),
+                    Some(function) => Written::Call(built_in(function)?, operands),
                     None => Written::Apply(operation.clone(), operands),
                 };
                 (kind, ty)
@@ -219,6 +241,12 @@ impl Restorer<'_> {
                     },
                     boolean,
                 )
+            }
+            ExprKind::Is(subject, Some(ty))
+                if matches!(ty.shape(), Shape::Integer) && ty.yokes().is_empty() =>
+            {
+                let whole = tree::Type::parse("integer", &[]).ok()?;
+                (Written::Is(self.of_shape(subject, Shape::Number)?.into(), whole.into()), boolean)
             }
             ExprKind::All(..) | ExprKind::Is(..) | ExprKind::After(..) => return None,
         };

@@ -1,7 +1,11 @@
 //! Printing a file with the inferred annotations written in.
 
+use std::cell::OnceCell;
+use std::io;
+use std::path::{Path, PathBuf};
+
 use lingua_verifier::language::syntax::annotated;
-use lingua_verifier::language::{FileId, check_file};
+use lingua_verifier::language::{FileId, Files, check_file, encode_like};
 use lingua_verifier::{Inferred, Options, Status};
 
 use super::Exit;
@@ -10,10 +14,27 @@ use crate::files::Disk;
 use crate::output::{Stream, printable};
 use crate::report::{FileReport, Remarks, human};
 
+/// Keeps the bytes of the first file that is read, which may be a pipe.
+#[derive(Default)]
+struct Remembering(OnceCell<Vec<u8>>);
+
+impl Files for Remembering {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        Disk.read(path).inspect(|bytes| {
+            self.0.get_or_init(|| bytes.clone());
+        })
+    }
+
+    fn identity(&self, path: &Path) -> PathBuf {
+        Disk.identity(path)
+    }
+}
+
 pub fn infer(arguments: &InferArguments) -> Exit {
     let mut options = Options::default();
     (options.timeout, options.minimises) = (arguments.timeout, true);
-    let checked = check_file(&arguments.file, &Disk);
+    let files = Remembering::default();
+    let checked = check_file(&arguments.file, &files);
     let verified =
         checked.program.as_ref().map(|program| lingua_verifier::verify(program, &options));
     let file = FileReport { checked, verified };
@@ -32,6 +53,7 @@ pub fn infer(arguments: &InferArguments) -> Exit {
         let path = sources.file(same[0].span.file).path.display();
         Stream::Error.write(&printable(&format!("note: the import `{path}` needs `infer` too\n")));
     }
-    Stream::Output.write(&annotated(&sources.file(FileId::ROOT).text, program, &own));
-    status.into()
+    let text = annotated(&sources.file(FileId::ROOT).text, program, &own);
+    Stream::Output.write_bytes(&encode_like(files.0.get().map_or(&[], Vec::as_slice), &text));
+    if file.has_crashed() { Exit::ToolFailed } else { status.into() }
 }

@@ -7,7 +7,7 @@ use std::time::Instant;
 use std::{env, fs, io, thread};
 
 use lingua_verifier::language::{Files, check_file};
-use lingua_verifier::{Cache, Options, Reason, Shard, Verdict};
+use lingua_verifier::{Cache, Options, Shard};
 
 use super::Exit;
 use super::libraries::Libraries;
@@ -155,11 +155,8 @@ impl Session {
     }
 
     fn add(&mut self, file: &FileReport) {
-        let mut obligations = file.verified.iter().flat_map(|report| report.obligations());
-        let has_crashed = obligations
-            .any(|each| matches!(each.verdict, Verdict::Unproved(Reason::InternalError(_))));
         let exit = match file.status() {
-            _ if has_crashed => Exit::ToolFailed,
+            _ if file.has_crashed() => Exit::ToolFailed,
             FileStatus::Invalid => Exit::Invalid,
             FileStatus::Refuted => Exit::Failure,
             _ if self.denies_warnings && file.diagnostics().next().is_some() => Exit::Failure,

@@ -14,7 +14,7 @@ use std::path::{Component, Path, PathBuf};
 
 use lingua_verifier::language::program::Program;
 use lingua_verifier::language::{Checked, Diagnostic, FileId};
-use lingua_verifier::{Report, Status, UnitReport};
+use lingua_verifier::{Reason, Report, Status, UnitReport, Verdict};
 use serde::Serialize;
 
 use crate::cli::Format;
@@ -103,6 +103,11 @@ impl From<Status> for FileStatus {
 }
 
 impl FileReport {
+    pub fn has_crashed(&self) -> bool {
+        let mut obligations = self.verified.iter().flat_map(|report| report.obligations());
+        obligations.any(|each| matches!(each.verdict, Verdict::Unproved(Reason::InternalError(_))))
+    }
+
     pub fn path(&self) -> String {
         self.checked.sources.file(FileId::ROOT).path.to_string_lossy().into_owned()
     }

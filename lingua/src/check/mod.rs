@@ -103,7 +103,11 @@ impl<'a> Checker<'a> {
     }
 
     pub fn finish(self, limit: Option<Number>) -> Program {
-        let mut program = Program { routines: self.routines, limit };
+        let is_taken = |name: &&str| {
+            self.routines.iter().any(|own| own.name.split('.').any(|part| part == *name))
+        };
+        let hidden = crate::syntax::BUILT_IN_FUNCTIONS.iter().copied().filter(is_taken).collect();
+        let mut program = Program { routines: self.routines, limit, hidden };
         recursion::find_cycles(&mut program, self.diagnostics);
         if self.diagnostics.is_empty() {
             outputs::classify(&mut program);

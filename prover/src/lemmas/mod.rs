@@ -15,6 +15,7 @@ mod polynomials;
 mod products;
 mod quantifiers;
 mod totals;
+mod wholeness;
 
 use std::collections::VecDeque;
 
@@ -111,6 +112,7 @@ fn with_lemmas<'t>(problem: &Problem<'t, '_>, depth: Depth) -> Saturated<'t> {
         permutations: Default::default(),
         links: Default::default(),
         products: Default::default(),
+        wholeness: Default::default(),
         powers: vec![],
         remainders: vec![],
         applications: vec![],
@@ -147,6 +149,7 @@ struct Saturation<'t, 'd> {
     permutations: permutations::Permutations<'t>,
     links: links::Links<'t>,
     products: products::Products<'t>,
+    wholeness: wholeness::Wholeness<'t>,
     powers: Vec<Term<'t>>,
     remainders: Vec<Term<'t>>,
     applications: Vec<Term<'t>>,
@@ -279,6 +282,10 @@ impl<'t> Saturation<'t, '_> {
                 self.add(term.within(low, high), generation);
             }
             (Op::Equal, &[left, right]) => self.meet_equation(left, right),
+            (Op::IsWhole | Op::Floor, &[number]) => self.meet_rounding(number),
+            (Op::NonPositive, &[number]) if *number.sort() == Sort::Real => {
+                self.meet_comparison_of_reals(number)
+            }
             (Op::Divide, _) => self.result.is_nonlinear = true,
             (Op::Multiply, _) => {
                 self.result.is_nonlinear = true;

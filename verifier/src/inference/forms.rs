@@ -3,6 +3,7 @@
 use lingua_language::program::{
     Arithmetic, Comparison, Connective, Domain, Expr, ExprKind, Operation, Quantified, Slot,
 };
+use lingua_language::types::Shape;
 use lingua_language::{Number, Span};
 
 /// A suggestion gets its place when it becomes an annotation.
@@ -43,6 +44,10 @@ pub fn index(collection: Expr, index: Expr) -> Expr {
 
 pub fn defined(subject: Expr) -> Expr {
     form(ExprKind::Defined(subject.into()))
+}
+
+pub fn is_integer(subject: Expr) -> Expr {
+    form(ExprKind::Is(subject.into(), Some(Shape::Integer.into())))
 }
 
 pub fn choice(guard: Expr, then: Expr, otherwise: Expr) -> Expr {

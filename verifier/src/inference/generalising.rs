@@ -191,7 +191,12 @@ impl Subject<'_> {
             {
                 all = [self.generalisations(goal), self.by_final_values(goal, states)].concat();
             }
-            let holding = all.into_iter().filter(|each| {
+            let clamped: Vec<Expr> = all
+                .iter()
+                .filter(|each| !states.all_satisfy(each))
+                .filter_map(|each| clamped(each, goal))
+                .collect();
+            let holding = all.into_iter().chain(clamped).filter(|each| {
                 self.varies(each)
                     && !forms::is_trivial(each)
                     && self.program.is_well_formed(self.routine, each)
@@ -338,4 +343,19 @@ impl Subject<'_> {
 fn at_position(expr: &Expr, position: usize, new: &Expr) -> Expr {
     let mut positions = 0..;
     rewritten(expr, &mut |_| (positions.next() == Some(position)).then(|| new.clone()))
+}
+
+/// The quantifier, kept from going past the end of the goal's range, as a counter that starts at 2
+/// would in an empty array.
+fn clamped(guess: &Expr, goal: &Expr) -> Option<Expr> {
+    let (mut guess, ExprKind::Quantified(wanted)) = (guess.clone(), &goal.kind) else {
+        return None;
+    };
+    let ExprKind::Quantified(own) = &mut guess.kind else { return None };
+    let (Domain::Range(_, high), Domain::Range(_, end)) = (&mut own.domain, &wanted.domain) else {
+        return None;
+    };
+    let is_moved = high.variables() != end.variables();
+    *high = forms::arithmetic(high.clone(), Arithmetic::Min, end.clone());
+    is_moved.then_some(guess)
 }

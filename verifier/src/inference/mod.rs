@@ -15,8 +15,10 @@ mod judge;
 mod numeric;
 mod polyhedra;
 mod recursion;
+mod rounds;
 mod scaling;
 mod subject;
+mod tidying;
 mod traces;
 mod variants;
 
@@ -24,7 +26,6 @@ use std::collections::BTreeSet;
 
 use lingua_language::Span;
 use lingua_language::program::{Expr, Loop, Program, RoutineId, Slot};
-use lingua_language::types::Shape;
 use lingua_prover::Effort;
 use lingua_vcgen::Generator;
 
@@ -36,6 +37,7 @@ use crate::Options;
 use crate::replay::Inputs;
 use annotations::Annotations;
 use judge::{Judge, Patience};
+use rounds::{PLAIN_ROUNDS, Preparation, ROUNDS, Source};
 use subject::{Subject, loops};
 use traces::{States, Traces};
 
@@ -46,53 +48,6 @@ const MAX_HARD_GUESSES: usize = 36;
 
 /// A longer guess is an accident of the states that it was fitted to.
 const MAX_LENGTH: usize = 200;
-
-/// Where a round's guesses come from. Each round also tries again those of `Text`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Source {
-    /// The goals, the guards, and linear equalities. Also polynomials, if the unit multiplies.
-    Text,
-    /// Bounds and congruences that relate a few quantities.
-    Relations,
-    Cases,
-    /// That a variable is a power, and equalities and bounds again in the light of that.
-    Powers,
-    /// The order of elements.
-    Order,
-    Horn(Effort),
-    /// Polynomials of a higher degree, and more inequalities, also within cases.
-    Wider,
-}
-
-/// What is done before a round, which is skipped if that brings nothing new.
-#[derive(Clone, Copy)]
-enum Preparation {
-    Nothing,
-    LongerRuns,
-    /// Runs that break the guesses that were dropped.
-    Refinement,
-    /// Guesses get Z3's non-linear arithmetic from now on.
-    Patience,
-}
-
-/// The cheapest first.
-const ROUNDS: [(Preparation, Source); 12] = [
-    (Preparation::Nothing, Source::Text),
-    (Preparation::Nothing, Source::Relations),
-    (Preparation::Nothing, Source::Order),
-    (Preparation::Nothing, Source::Powers),
-    (Preparation::Nothing, Source::Cases),
-    (Preparation::Nothing, Source::Horn(Effort::Quick)),
-    (Preparation::LongerRuns, Source::Cases),
-    (Preparation::Nothing, Source::Wider),
-    (Preparation::Refinement, Source::Cases),
-    (Preparation::Nothing, Source::Horn(Effort::Moderate)),
-    (Preparation::Refinement, Source::Wider),
-    (Preparation::Patience, Source::Relations),
-];
-
-/// How many of the rounds guess only what is short and has no cases.
-const PLAIN_ROUNDS: usize = 4;
 
 pub(crate) enum Outcome {
     /// The program with the unit's annotations written in, whether or not they suffice.
@@ -123,6 +78,9 @@ struct Inference<'i> {
 pub(crate) fn infer(program: &Program, unit: RoutineId, options: &Options) -> Outcome {
     let mut original = program.needed_by(unit);
     let counter = original.add_counter(unit);
+    for slot in subject::reshaped_inputs(&program[unit]) {
+        original.add_entry_copy(unit, slot);
+    }
     let traces = Traces::collect(&original, unit);
     let mut inference = Inference {
         original: &original,
@@ -255,91 +213,6 @@ impl<'i> Inference<'i> {
         self.traces.states(self.original, self.unit, looping.keyword)
     }
 
-    fn guesses(&self, source: Source, looping: &'i Loop) -> Vec<Expr> {
-        let (subject, states) = (self.subject(looping), self.states(looping));
-        let has_no_powers = || {
-            self.loops.iter().all(|each| self.subject(each).powers(&self.states(each)).is_empty())
-        };
-        if source == Source::Order && !subject.needs_elements()
-            || source == Source::Powers && has_no_powers()
-        {
-            return vec![];
-        }
-        let degree =
-            if source == Source::Wider { subject.degree().max(5) + 1 } else { subject.degree() };
-        let mut kinds = vec![
-            subject.equalities(&states, degree),
-            subject.likely_bounds(&states),
-            subject.flags(),
-            subject.generalised_goals(&states),
-            subject.equalities_with_terms(&states),
-        ];
-        if subject.needs_elements() {
-            kinds.extend([subject.untouched_parts(&states), subject.visited_parts(&states)]);
-        }
-        if subject.has_remainders() || source != Source::Text {
-            kinds.push(subject.congruences(&states));
-        }
-        if matches!(source, Source::Relations | Source::Cases | Source::Wider) {
-            let turns = self.traces.turns(self.original, self.unit, looping.keyword);
-            kinds.extend([
-                subject.piecewise_equalities(&states),
-                subject.all_bounds(&states),
-                subject.drifts(&states, &turns),
-                subject.slopes(&states),
-                subject.lattices(&states),
-            ]);
-        }
-        match source {
-            Source::Powers => {
-                kinds = vec![
-                    subject.powers(&states),
-                    subject.equalities(&states, 2),
-                    subject.likely_bounds(&states),
-                ]
-            }
-            Source::Order => kinds.push(subject.ordered_parts(&states)),
-            Source::Cases => kinds.extend([subject.goals_at_exit(), subject.cases(&states, false)]),
-            Source::Wider => kinds.extend([subject.faces(&states), subject.cases(&states, true)]),
-            _ => {}
-        }
-        kinds.into_iter().flatten().filter(|guess| states.all_satisfy(guess)).collect()
-    }
-
-    fn horn_guesses(&self, effort: Effort) -> Vec<(Span, Expr)> {
-        let arguments = self.loops.iter().map(|looping| {
-            let (subject, states) = (
-                self.subject(looping),
-                self.traces.states(self.original, self.unit, looping.keyword),
-            );
-            let whole = subject
-                .quantities(&states)
-                .into_iter()
-                .filter(|each| each.values.iter().all(|value| value.is_whole()));
-            let flags = subject
-                .variables(|shape| matches!(shape, Shape::Boolean))
-                .into_iter()
-                .map(forms::variable);
-            let flags = flags.filter(|flag| states.all_satisfy(&forms::defined(flag.clone())));
-            (
-                looping.keyword,
-                whole
-                    .map(|each| (each.expr, false))
-                    .chain(flags.map(|flag| (flag, true)))
-                    .collect(),
-            )
-        });
-        let arguments: Vec<_> = arguments.collect();
-        horn::invariants(
-            self.original,
-            self.unit,
-            &self.known,
-            &arguments,
-            &self.judge.prover,
-            effort,
-        )
-    }
-
     /// Adds the guesses from a source that are inductive, and says whether any is new.
     fn extend(&mut self, source: Source) -> bool {
         let all: Vec<(Span, Expr)> = match source {
@@ -433,42 +306,5 @@ impl<'i> Inference<'i> {
         }
         self.known.of_loop(keyword).variant.clear();
         false
-    }
-
-    /// After a failure, dozens of true facts that prove nothing more would bury the plain ones.
-    fn forget_the_useless(&mut self, options: &Options) {
-        self.judge = Judge::new(self.original.clone(), self.unit, options);
-        let Some(plain) = self.plain.take() else { return };
-        let variants =
-            |all: &Annotations| all.loops.values().filter(|each| !each.variant.is_empty()).count();
-        if variants(&plain) == variants(&self.known)
-            && self.judge.count_proved(&plain) >= self.judge.count_proved(&self.known)
-        {
-            self.known = plain;
-        }
-    }
-
-    /// Drops each invariant that the proof can do without, the longest first.
-    fn minimise(&mut self, options: &Options) {
-        for looping in self.loops.clone() {
-            let subject = self.subject(looping);
-            let mut texts: Vec<_> = self
-                .known
-                .of_loop(looping.keyword)
-                .invariants
-                .iter()
-                .map(|each| subject.text(each))
-                .rev()
-                .collect();
-            texts.sort_by_key(|text| std::cmp::Reverse(text.as_ref().map_or(0, String::len)));
-            for text in texts {
-                let mut fewer = self.known.clone();
-                fewer.of_loop(looping.keyword).invariants.retain(|each| subject.text(each) != text);
-                self.judge = Judge::new(self.original.clone(), self.unit, options);
-                if self.judge.proves_all(&fewer, Effort::Moderate, |_| true) {
-                    self.known = fewer;
-                }
-            }
-        }
     }
 }

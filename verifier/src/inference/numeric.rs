@@ -182,7 +182,15 @@ impl Subject<'_> {
         congruences
     }
 
-    /// That a flag has one value, and that a variable has any.
+    /// That a `number` is whole, as a variant must be.
+    pub fn wholeness(&self) -> Vec<Expr> {
+        self.variables(|shape| matches!(shape, Shape::Number))
+            .into_iter()
+            .map(|slot| forms::is_integer(variable(slot)))
+            .collect()
+    }
+
+    /// That a flag has one value.
     pub fn flags(&self) -> Vec<Expr> {
         let flags =
             self.variables(|shape| matches!(shape, Shape::Boolean)).into_iter().map(variable);

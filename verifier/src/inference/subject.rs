@@ -37,6 +37,19 @@ pub fn loops(block: &[Instruction]) -> Vec<&Loop> {
     loops
 }
 
+/// The collections whose sizes one loop may have to keep for the sake of another.
+pub fn reshaped_inputs(routine: &Routine) -> Vec<Slot> {
+    let is_wanted = |slot: &Slot| {
+        let own = &routine.variables[slot.0];
+        matches!((own.role, own.ty.shape()), (Role::Input | Role::Reference, Shape::Collection(..)))
+    };
+    let has_several_loops = loops(&routine.body).len() > 1;
+    changed_variables(&routine.body)
+        .into_iter()
+        .filter(|slot| has_several_loops && is_wanted(slot))
+        .collect()
+}
+
 /// The numbers that a routine's text holds.
 pub fn constants(routine: &Routine) -> BTreeSet<Number> {
     let mut constants = BTreeSet::new();

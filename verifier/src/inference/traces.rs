@@ -183,6 +183,10 @@ impl<'t> States<'t> {
         expr: &Expr,
         read: impl FnOnce(&mut dyn Iterator<Item = Evaluation>) -> T,
     ) -> T {
+        // The interpreter relies on the static checks, which a guess has not been through.
+        if !self.program.is_well_formed(&self.program[self.unit], expr) {
+            return read(&mut self.all.iter().map(|_| Evaluation::Error));
+        }
         let options = trial_options(STEPS_FOR_A_GUESS);
         read(&mut interpreter::evaluate(self.program, self.unit, &self.all, expr, &options))
     }

@@ -1,7 +1,7 @@
 //! Guesses variants: for a loop from its turns, and for a recursion from its parameters.
 
 use lingua_language::Number;
-use lingua_language::program::{Arithmetic, Comparison, Expr, Operation, Routine, Slot};
+use lingua_language::program::{Arithmetic, Comparison, Expr, ExprKind, Operation, Routine, Slot};
 use lingua_language::types::Shape;
 
 use super::forms::{self, apply, arithmetic, comparisons, int, minus, shifted, size, variable};
@@ -27,7 +27,9 @@ impl Subject<'_> {
         for (left, comparison, right) in conditions.flat_map(comparisons) {
             let (up, down) =
                 (minus(right.clone(), left.clone()), minus(left.clone(), right.clone()));
-            let distance = apply(Operation::Abs, vec![down.clone()]);
+            let distance = Some(apply(Operation::Abs, vec![down.clone()]))
+                .filter(|own| self.program.is_well_formed(self.routine, own))
+                .unwrap_or_else(|| arithmetic(down.clone(), Arithmetic::Max, up.clone()));
             // Where a square is compared, its root serves, and is far easier to prove things of.
             let roots =
                 left.variables().into_iter().map(|slot| minus(right.clone(), variable(slot)));
@@ -40,6 +42,16 @@ impl Subject<'_> {
                 Comparison::Less | Comparison::AtMost => measures.extend([up, down]),
                 Comparison::Greater | Comparison::AtLeast => measures.extend([down, up]),
                 _ => measures.extend([down, up, distance]),
+            }
+            // A remainder may have to go round before it meets its mark.
+            for side in [left, right] {
+                if let ExprKind::Arithmetic(Arithmetic::Mod, _, modulus) = &side.kind {
+                    let gaps =
+                        [minus(right.clone(), left.clone()), minus(left.clone(), right.clone())];
+                    measures.extend(
+                        gaps.map(|gap| arithmetic(gap, Arithmetic::Mod, (**modulus).clone())),
+                    );
+                }
             }
         }
         let quantities: Vec<Expr> =
@@ -94,6 +106,16 @@ impl Subject<'_> {
         });
         let clamped = phases.flatten().chain(gaps).chain(pairs.map(|own| shifted(own, &1.into())));
         measures.extend(clamped.map(|own| arithmetic(own, Arithmetic::Max, int(0))));
+        // A state that is no number, such as a word, is left once and for all.
+        for (left, how, right) in self.guards.iter().copied().flat_map(comparisons) {
+            if !self.program.is_well_formed(self.routine, &minus(left.clone(), right.clone())) {
+                let test = forms::compare(left.clone(), how, right.clone());
+                measures.extend(
+                    [forms::negation(test.clone()), test]
+                        .map(|own| forms::choice(own, int(1), int(0))),
+                );
+            }
+        }
         let mut seen = std::collections::BTreeSet::new();
         measures.retain(|each| {
             self.varies(each)
