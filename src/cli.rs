@@ -33,6 +33,10 @@ pub enum Command {
     Derive(DeriveArguments),
     /// Print a file with the inferred invariants and variants written in
     Infer(InferArguments),
+    /// Format files in place
+    Fmt(FormatArguments),
+    /// Serve an editor by the Language Server Protocol, on standard input and output
+    Lsp(LspArguments),
     /// Print a shell's completion script
     Completions { shell: clap_complete::Shell },
 }
@@ -94,6 +98,32 @@ pub struct CheckArguments {
     /// How to write the report
     #[arg(long, value_enum, default_value_t)]
     pub format: Format,
+}
+
+#[derive(Args)]
+pub struct FormatArguments {
+    /// Files, and folders that hold .mlng and .lng files
+    #[arg(required = true, value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// Change nothing, and exit with 1 if a file is not formatted
+    #[arg(long)]
+    pub check: bool,
+}
+
+#[derive(Args)]
+pub struct LspArguments {
+    /// The time for one obligation
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
+    pub timeout: Duration,
+    /// Neither use nor store proofs in the cache
+    #[arg(long)]
+    pub no_cache: bool,
+    /// Some editors pass this to every server
+    #[arg(long, hide = true)]
+    stdio: bool,
+    /// Be one of the server's own jobs
+    #[arg(long, hide = true)]
+    pub job: bool,
 }
 
 #[derive(Args)]

@@ -1,7 +1,9 @@
 //! Finding and reading the user's files.
 
+use std::cell::OnceCell;
 use std::collections::HashSet;
-use std::io::Read;
+use std::io::{Read, Write};
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
@@ -17,6 +19,52 @@ impl Files for Disk {
     fn identity(&self, path: &Path) -> PathBuf {
         path.canonicalize().unwrap_or_else(|_| path.to_owned())
     }
+}
+
+/// Keeps the bytes of the first file that is read, which may be a pipe.
+#[derive(Default)]
+pub struct Remembering(OnceCell<Vec<u8>>);
+
+impl Remembering {
+    pub fn first(&self) -> &[u8] {
+        self.0.get().map_or(&[], Vec::as_slice)
+    }
+}
+
+impl Files for Remembering {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        Disk.read(path).inspect(|bytes| {
+            self.0.get_or_init(|| bytes.clone());
+        })
+    }
+
+    fn identity(&self, path: &Path) -> PathBuf {
+        Disk.identity(path)
+    }
+}
+
+/// Writes a file whole or not at all. A link to it, and its permissions, stay.
+pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let (target, earlier) = (Disk.identity(path), path.metadata().ok());
+    match &earlier {
+        Some(file) if !file.is_file() => return fs::write(path, bytes),
+        Some(file) if file.permissions().readonly() => {
+            return Err(io::Error::other("it is read-only"));
+        }
+        _ => {}
+    }
+    let mut builder = tempfile::Builder::new();
+    let mut draft = builder
+        .permissions(fs::Permissions::from_mode(0o666))
+        .tempfile_in(target.with_file_name("."))?;
+    earlier.iter().try_for_each(|file| draft.as_file().set_permissions(file.permissions()))?;
+    draft.write_all(bytes)?;
+    draft.as_file().sync_all()?;
+    Ok(draft.persist(target).map(drop)?)
+}
+
+pub fn nothing_under(folder: &Path) -> String {
+    format!("there is no .mlng or .lng file under `{}`", folder.display())
 }
 
 /// Reads no further than the longest file that is accepted, since a device may never end.
@@ -66,4 +114,13 @@ fn collect(path: &Path, folders: &mut HashSet<PathBuf>, files: &mut Vec<PathBuf>
             collect(&entry, folders, files);
         }
     }
+}
+
+/// Which file a path leads to, how long it is and when it was changed, if it is there. Unlike the
+/// time of modification, that of change cannot be set back.
+pub type Stamp = Option<(u64, u64, i64, i64)>;
+
+pub fn stamp(path: &Path) -> Stamp {
+    let file = path.metadata().ok()?;
+    Some((file.ino(), file.len(), file.ctime(), file.ctime_nsec()))
 }

@@ -3,6 +3,7 @@
 mod cli;
 mod commands;
 mod files;
+mod lsp;
 mod memory;
 mod output;
 mod progress;
@@ -37,6 +38,8 @@ fn main() -> ExitCode {
             output::Stream::Output.write(&String::from_utf8_lossy(&script));
             Exit::Success
         }
+        Some(Command::Fmt(arguments)) => commands::format(arguments),
+        Some(Command::Lsp(arguments)) => lsp::serve(arguments),
         Some(Command::Infer(arguments)) => commands::infer(arguments),
         Some(Command::Run(arguments)) => commands::run(arguments),
     };

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::library::{Library, Shelves};
 use crate::program::Program;
-use crate::syntax::{self, Vocabulary, tree};
+use crate::syntax::{self, Outline, Vocabulary, tree};
 use crate::{Diagnostic, FileId, Sources, Span, check, decode, with_deep_stack};
 
 /// The longest file that is read, in bytes.
@@ -37,9 +37,50 @@ pub struct Checked {
     /// The program, if there are no errors.
     pub program: Option<Program>,
     modules: Vec<Module>,
+    vocabularies: FxHashMap<FileId, Vocabulary>,
+    /// Whether every file was read, and has no error that the parser finds.
+    is_parsed: bool,
 }
 
 impl Checked {
+    /// The file in the formatter's style. Nothing if it or an import cannot be read or parsed.
+    pub fn formatted(&self) -> Option<String> {
+        let root = self.root().filter(|_| self.is_parsed)?;
+        with_deep_stack(|| {
+            syntax::format(&self.sources.file(root.id).text, &self.imported_by(root))
+        })
+    }
+
+    /// What the file and its imports declare, if the file itself parses.
+    pub fn outline(&self) -> Option<Outline> {
+        let mut outline = self.root().map(|_| Outline::default())?;
+        let add = |module: &Module| {
+            outline.add(&self.sources.file(module.id).text, module.id, &self.imported_by(module))
+        };
+        with_deep_stack(|| self.modules.iter().all(add)).then_some(outline)
+    }
+
+    /// The files that it imports itself, each with the path in the `import`.
+    pub fn direct_imports(&self) -> &[(FileId, Span)] {
+        self.root().map_or(&[], |root| &root.imports)
+    }
+
+    fn root(&self) -> Option<&Module> {
+        self.modules.iter().find(|module| module.id == FileId::ROOT)
+    }
+
+    /// On a cycle of imports, a file that was still being loaded gave no names.
+    fn imported_by(&self, module: &Module) -> Vocabulary {
+        let mut vocabulary = Vocabulary::default();
+        let later: Vec<FileId> =
+            self.modules.iter().map(|each| each.id).skip_while(|id| *id != module.id).collect();
+        let loaded = module.imports.iter().filter(|(file, _)| !later.contains(file));
+        loaded
+            .filter_map(|(file, _)| self.vocabularies.get(file))
+            .for_each(|each| vocabulary.include(each));
+        vocabulary
+    }
+
     /// The declarations that are visible at the end of the file, if it has no errors.
     pub fn library(&self) -> Option<Library> {
         let end = self.sources.file(FileId::ROOT).text.len();
@@ -54,8 +95,7 @@ impl Checked {
 
     /// The syntax tree of the file, as far as it could be parsed.
     pub fn items(&self) -> &[tree::Declaration] {
-        let root = self.modules.iter().find(|module| module.id == FileId::ROOT);
-        root.map_or(&[], |module| &module.tree.items)
+        self.root().map_or(&[], |module| &module.tree.items)
     }
 }
 
@@ -75,13 +115,14 @@ pub fn check_file(path: &Path, files: &dyn Files) -> Checked {
             let root = loader.sources.add(path.to_owned(), String::new());
             loader.unreadable(path, Span::new(root, 0..0), &problem);
         }
-        let Loader { sources, mut diagnostics, modules, is_complete, .. } = loader;
+        let Loader { sources, mut diagnostics, modules, is_complete, vocabularies, .. } = loader;
+        let is_parsed = diagnostics.is_empty();
         // Checking with a file missing would only report every name that it declares.
         let program = is_complete.then(|| check::check(&modules, &sources, &mut diagnostics));
         diagnostics.sort_by_key(|diagnostic| diagnostic.span);
         diagnostics.dedup();
         let program = program.filter(|_| diagnostics.is_empty());
-        Checked { sources, program, diagnostics, modules }
+        Checked { sources, program, diagnostics, modules, vocabularies, is_parsed }
     })
 }
 

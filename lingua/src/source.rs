@@ -113,6 +113,11 @@ impl Sources {
         FileId(self.files.len() as u32 - 1)
     }
 
+    /// Every file's identity.
+    pub fn ids(&self) -> impl Iterator<Item = FileId> + use<> {
+        (0..self.files.len() as u32).map(FileId)
+    }
+
     /// The file with this identity.
     pub fn file(&self, id: FileId) -> &SourceFile {
         &self.files[id.0 as usize]

@@ -1,34 +1,14 @@
 //! Printing a file with the inferred annotations written in.
 
-use std::cell::OnceCell;
-use std::io;
-use std::path::{Path, PathBuf};
-
 use lingua_verifier::language::syntax::annotated;
-use lingua_verifier::language::{FileId, Files, check_file, encode_like};
+use lingua_verifier::language::{FileId, check_file, encode_like};
 use lingua_verifier::{Inferred, Options, Status};
 
 use super::Exit;
 use crate::cli::InferArguments;
-use crate::files::Disk;
+use crate::files::Remembering;
 use crate::output::{Stream, printable};
 use crate::report::{FileReport, Remarks, human};
-
-/// Keeps the bytes of the first file that is read, which may be a pipe.
-#[derive(Default)]
-struct Remembering(OnceCell<Vec<u8>>);
-
-impl Files for Remembering {
-    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        Disk.read(path).inspect(|bytes| {
-            self.0.get_or_init(|| bytes.clone());
-        })
-    }
-
-    fn identity(&self, path: &Path) -> PathBuf {
-        Disk.identity(path)
-    }
-}
 
 pub fn infer(arguments: &InferArguments) -> Exit {
     let mut options = Options::default();
@@ -54,6 +34,6 @@ pub fn infer(arguments: &InferArguments) -> Exit {
         Stream::Error.write(&printable(&format!("note: the import `{path}` needs `infer` too\n")));
     }
     let text = annotated(&sources.file(FileId::ROOT).text, program, &own);
-    Stream::Output.write_bytes(&encode_like(files.0.get().map_or(&[], Vec::as_slice), &text));
+    Stream::Output.write_bytes(&encode_like(files.first(), &text));
     if file.has_crashed() { Exit::ToolFailed } else { status.into() }
 }

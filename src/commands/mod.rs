@@ -1,6 +1,7 @@
 //! The commands, and how each ends.
 
 mod derive;
+mod format;
 mod infer;
 mod inputs;
 mod libraries;
@@ -13,9 +14,10 @@ use lingua_verifier::language::FileId;
 use lingua_verifier::language::program::{Program, RoutineId, RoutineKind};
 
 pub use derive::derive;
+pub use format::format;
 pub use infer::infer;
 pub use run::run;
-pub use verify::{check, verify};
+pub use verify::{check, user_cache, verify};
 
 /// How a command ended. Over several files, the last in this order that applies is the result.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

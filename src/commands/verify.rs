@@ -45,7 +45,7 @@ pub fn verify(arguments: &VerifyArguments) -> Exit {
 }
 
 /// A relative path would lead into the source tree, where a checked-in file could vouch for a proof.
-fn user_cache() -> Option<PathBuf> {
+pub fn user_cache() -> Option<PathBuf> {
     let absolute =
         |name: &str| env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
     let home = absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(".cache")));
@@ -143,7 +143,7 @@ impl Session {
     fn find(&mut self, paths: &[PathBuf]) -> Vec<PathBuf> {
         let (files, empty) = files::expand(paths);
         for folder in empty {
-            self.refuse(&format!("there is no .mlng or .lng file under `{}`", folder.display()));
+            self.refuse(&files::nothing_under(folder));
         }
         files
     }

@@ -3,7 +3,6 @@
 //! It polls, which also works for editors that save by renaming, and on network and container mounts.
 
 use std::cell::RefCell;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 use std::{io, thread};
@@ -11,19 +10,10 @@ use std::{io, thread};
 use lingua_verifier::language::Files;
 
 use super::Exit;
-use crate::files::{self, Disk};
+use crate::files::{self, Disk, Stamp, stamp};
 use crate::output::{self, Stream};
 
 const INTERVAL: Duration = Duration::from_millis(100);
-
-/// Which file a path leads to, how long it is and when it was changed, if it is there. Unlike the
-/// time of modification, that of change cannot be set back.
-type Stamp = Option<(u64, u64, i64, i64)>;
-
-fn stamp(path: &Path) -> Stamp {
-    let file = path.metadata().ok()?;
-    Some((file.ino(), file.len(), file.ctime(), file.ctime_nsec()))
-}
 
 /// Notes each file before it is read, so that a save during a round starts another.
 #[derive(Default)]

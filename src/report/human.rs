@@ -9,7 +9,7 @@ use lingua_verifier::language::program::Program;
 use lingua_verifier::{Report, State, Status, UnitReport};
 
 use super::findings::{self, Finding, Kind};
-use super::{FileReport, FileStatus, Remarks, Writer};
+use super::{FileReport, FileStatus, Remarks, Writer, wording};
 use crate::output::{Stream, printable};
 
 pub struct Human {
@@ -121,16 +121,10 @@ pub fn file(file: &FileReport, remarks: &Remarks, colour: bool) -> String {
 fn inferred(file: &FileReport) -> String {
     let sources = &file.checked.sources;
     let lines = file.units().flat_map(|(unit, _)| &unit.inferred).map(|each| {
-        let decreases = (!each.decreases.is_empty())
-            .then(|| format!("decreases {}", each.decreases.join(", ")));
-        let clauses = each
-            .invariants
-            .iter()
-            .map(|invariant| format!("invariant {invariant}"))
-            .chain(decreases);
         let (path, line) =
             (sources.file(each.span.file).path.display(), sources.position(each.span).line);
-        let clauses: String = clauses.map(|clause| format!("    {clause}\n")).collect();
+        let clauses: String =
+            each.clauses().iter().map(|clause| format!("    {clause}\n")).collect();
         printable(&format!(
             "  inferred for `{}` at {path}:{line}:\n{clauses}",
             sources.text(each.span)
@@ -166,19 +160,17 @@ fn units(file: &FileReport) -> String {
     let (Some(program), Some(report)) = (&file.checked.program, &file.verified) else {
         return String::new();
     };
-    let lines = report.units.iter().filter(|_| report.units.len() > 1).filter_map(|unit| {
-        let assumed: Vec<&str> = unit.assumes.iter().map(|&id| program[id].name.as_str()).collect();
-        let status = match unit.status() {
-            Status::Verified if assumed.is_empty() => return None,
-            Status::Verified => format!("correct only if {} is", assumed.join(", and ")),
-            Status::Unproved => "unproved".into(),
-            Status::Refuted => "refuted".into(),
-        };
-        Some(printable(&format!(
-            "  {} {}: {status}\n",
-            program[unit.id].kind.keyword(),
-            program[unit.id].name
-        )))
+    let is_listed = |unit: &&UnitReport| {
+        report.units.len() > 1 && (unit.status() != Status::Verified || !unit.assumes.is_empty())
+    };
+    let lines = report.units.iter().filter(is_listed).map(|unit| {
+        let routine = &program[unit.id];
+        printable(&format!(
+            "  {} {}: {}\n",
+            routine.kind.keyword(),
+            routine.name,
+            wording::standing(unit, program)
+        ))
     });
     lines.collect()
 }

@@ -1,6 +1,6 @@
 //! Reports, for people and for programs.
 
-mod findings;
+pub mod findings;
 mod github;
 pub mod human;
 pub mod json;
@@ -8,7 +8,7 @@ mod junit;
 mod sarif;
 pub mod stats;
 pub mod tree;
-mod wording;
+pub mod wording;
 
 use std::path::{Component, Path, PathBuf};
 

@@ -5,7 +5,9 @@ use lingua_verifier::language::program::Program;
 use lingua_verifier::language::syntax::tree::Expr;
 use lingua_verifier::language::{Check, ErrorKind, Site, Sources};
 use lingua_verifier::rules::derivation::Hole;
-use lingua_verifier::{Annotation, Counterexample, ObligationReport, Reason, State, Step, Verdict};
+use lingua_verifier::{
+    Annotation, Counterexample, ObligationReport, Reason, State, Status, Step, UnitReport, Verdict,
+};
 
 use crate::values::to_json;
 
@@ -169,6 +171,17 @@ pub fn reason(
             "the solver found no proof, and no input that was tried fails here".into(),
             Some("a lemma or an `asr` may supply the missing step"),
         ),
+    }
+}
+
+/// A unit's status. One that relies on a broken routine is not called verified.
+pub fn standing(unit: &UnitReport, program: &Program) -> String {
+    let assumed: Vec<&str> = unit.assumes.iter().map(|&id| program[id].name.as_str()).collect();
+    match unit.status() {
+        Status::Verified if assumed.is_empty() => "verified".into(),
+        Status::Verified => format!("correct only if {} is", assumed.join(", and ")),
+        Status::Unproved => "unproved".into(),
+        Status::Refuted => "refuted".into(),
     }
 }
 

@@ -15,6 +15,15 @@ pub struct Addition {
     pub decreases: Vec<String>,
 }
 
+impl Addition {
+    /// Each clause with its keyword.
+    pub fn clauses(&self) -> Vec<String> {
+        let decreases = (!self.decreases.is_empty())
+            .then(|| format!("decreases {}", self.decreases.join(", ")));
+        self.invariants.iter().map(|each| format!("invariant {each}")).chain(decreases).collect()
+    }
+}
+
 /// The text of the program's root file, with the additions that belong to it.
 pub fn annotated(text: &str, program: &Program, additions: &[Addition]) -> String {
     let tokens = scan(text, FileId::ROOT).tokens;
@@ -33,8 +42,7 @@ fn edit(
     program: &Program,
     addition: &Addition,
 ) -> Option<(usize, String)> {
-    let decreases = (!addition.decreases.is_empty())
-        .then(|| format!("decreases {}", addition.decreases.join(", ")));
+    let clauses = addition.clauses();
     let from = |offset: usize| tokens.partition_point(|token| token.span.range().start < offset);
     let end_of = |index: usize| Some(tokens.get(index)?.span.range().end);
     if let Some(routine) = program.routines.iter().find(|routine| routine.span == addition.span) {
@@ -47,7 +55,7 @@ fn edit(
         let mut last = opening + tokens[opening..].iter().position(closes)?;
         last += usize::from(tokens.get(last + 1)?.text == ",");
         if !matches!(tokens.get(last + 1)?.text, ":" | "pre" | "as") {
-            return Some((end_of(last)?, format!(" {} :", decreases?)));
+            return Some((end_of(last)?, format!(" {} :", clauses.last()?)));
         }
         let after_pre = routine.pre.last().map_or(last, |conjunct| from(conjunct.span.range().end));
         let mut depth = 0;
@@ -57,7 +65,7 @@ fn edit(
         };
         let first = after_pre.max(last + 1);
         let colon = first + tokens[first..].iter().position(is_colon)?;
-        return Some((end_of(colon - 1)?, format!(" {}", decreases?)));
+        return Some((end_of(colon - 1)?, format!(" {}", clauses.last()?)));
     }
     let mut body = None;
     for routine in &program.routines {
@@ -73,9 +81,7 @@ fn edit(
         |offset: usize| &text[text[..offset].rfind('\n').map_or(0, |at| at + 1)..offset];
     let line = line_before(addition.span.range().start);
     let indent = &line[..line.len() - line.trim_start().len()];
-    let clauses =
-        addition.invariants.iter().map(|each| format!("invariant {each}")).chain(decreases);
-    let lines: String = clauses.map(|clause| format!("{indent}  {clause}\n")).collect();
+    let lines: String = clauses.iter().map(|clause| format!("{indent}  {clause}\n")).collect();
     // `do` either starts its line already, or is given one.
     Some(match line_before(start) {
         before if before.trim().is_empty() => (start - before.len(), lines),

@@ -30,6 +30,11 @@ enum Infix {
     Glue,
 }
 
+/// How tightly an operator binds.
+pub(super) fn level_of(operator: &str) -> u8 {
+    infix(operator).1
+}
+
 /// An operator's meaning, its level, and the loosest level that its right operand may have.
 fn infix(operator: &str) -> (Infix, u8, u8) {
     let compare = |comparison| (Infix::Compare(comparison), COMPARISON, COMPARISON + 1);

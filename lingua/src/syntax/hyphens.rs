@@ -13,7 +13,7 @@ use super::words::{BUILT_IN_FUNCTIONS, RESERVED, is_reserved, normalise_name};
 pub(super) const SUBTRACTION: &str = "~";
 
 /// The names known to a file.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub(crate) struct Vocabulary {
     /// The keywords, built-ins and declared names that hold a hyphen.
     hyphenated: FxHashSet<String>,

@@ -50,6 +50,18 @@ impl<'a> Node<'a> {
         self.pair.clone().into_inner().map(move |pair| Node { pair, source, file })
     }
 
+    /// Its tokens.
+    pub fn leaves(&self) -> impl Iterator<Item = Node<'a>> + use<'a> {
+        let (source, file) = (self.source, self.file);
+        let leaves = self
+            .pair
+            .clone()
+            .into_inner()
+            .flatten()
+            .filter(|pair| pair.clone().into_inner().next().is_none());
+        leaves.map(move |pair| Node { pair, source, file })
+    }
+
     pub fn first(&self) -> Node<'a> {
         self.parts().next().expect("the grammar gives this rule a part")
     }

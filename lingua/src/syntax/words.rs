@@ -28,6 +28,11 @@ pub(crate) const BUILT_IN_FUNCTIONS: &[&str] = &[
 /// The types that need no declaration.
 pub(crate) const BUILT_IN_TYPES: &[&str] = &["boolean", "integer", "natural", "number", "word"];
 
+/// The keywords, then the built-in types, then the built-in functions.
+pub fn predefined_words() -> [&'static [&'static str]; 3] {
+    [RESERVED, BUILT_IN_TYPES, BUILT_IN_FUNCTIONS]
+}
+
 pub(super) fn is_reserved(word: &str) -> bool {
     RESERVED.binary_search(&word).is_ok()
 }
