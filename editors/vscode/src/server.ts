@@ -8,10 +8,10 @@ import { CloseAction, ErrorAction, LanguageClient } from "vscode-languageclient/
 /** How much of the end of the program's standard error a message quotes. */
 const QUOTED_CHARACTERS = 300;
 
-/** The library raises several notifications for one failed start, and none names the remedy. */
+/** Only logs its errors. The library would raise several notifications for one dead server. */
 class QuietClient extends LanguageClient {
-  override error(message: string, data?: unknown, notify?: boolean | "force"): void {
-    super.error(message, data, this.isRunning() ? notify : false);
+  override error(message: string, data?: unknown): void {
+    super.error(message, data, false);
   }
 }
 
