@@ -37,6 +37,13 @@ pub enum Command {
     Fmt(FormatArguments),
     /// Serve an editor by the Language Server Protocol, on standard input and output
     Lsp(LspArguments),
+    /// Write the proof as one self-contained web page
+    Report(ReportArguments),
+    /// Explain an error or a warning, with a wrong and a mended example
+    Explain {
+        /// The code, such as division-by-zero [default: list them]
+        code: Option<String>,
+    },
     /// Print a shell's completion script
     Completions { shell: clap_complete::Shell },
 }
@@ -124,6 +131,28 @@ pub struct LspArguments {
     /// Be one of the server's own jobs
     #[arg(long, hide = true)]
     pub job: bool,
+}
+
+#[derive(Args)]
+pub struct ReportArguments {
+    /// Files, and folders that hold .mlng and .lng files
+    #[arg(required = true, value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// The page to write
+    #[arg(long, short, value_name = "FILE.html", default_value = "proof.html")]
+    pub output: PathBuf,
+    /// The time for one obligation
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
+    pub timeout: Duration,
+    /// Do not prove that loops and procs end, unless a condition depends on them
+    #[arg(long)]
+    pub partial: bool,
+    /// Neither use nor store proofs in the cache
+    #[arg(long)]
+    pub no_cache: bool,
+    /// Use the written invariants and variants only
+    #[arg(long)]
+    pub no_infer: bool,
 }
 
 #[derive(Args)]

@@ -63,6 +63,10 @@ pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     Ok(draft.persist(target).map(drop)?)
 }
 
+pub fn is_source(path: &Path) -> bool {
+    path.extension().is_some_and(|own| own == "mlng" || own == "lng")
+}
+
 pub fn nothing_under(folder: &Path) -> String {
     format!("there is no .mlng or .lng file under `{}`", folder.display())
 }
@@ -108,9 +112,8 @@ fn collect(path: &Path, folders: &mut HashSet<PathBuf>, files: &mut Vec<PathBuf>
     }
     entries.sort();
     for entry in entries {
-        let is_source = entry.extension().is_some_and(|own| own == "mlng" || own == "lng");
         // Reading a pipe could wait for ever. A broken link is kept, to be reported.
-        if entry.is_dir() || is_source && (entry.is_file() || !entry.exists()) {
+        if entry.is_dir() || is_source(&entry) && (entry.is_file() || !entry.exists()) {
             collect(&entry, folders, files);
         }
     }

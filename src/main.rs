@@ -40,6 +40,8 @@ fn main() -> ExitCode {
         }
         Some(Command::Fmt(arguments)) => commands::format(arguments),
         Some(Command::Lsp(arguments)) => lsp::serve(arguments),
+        Some(Command::Report(arguments)) => commands::report(arguments),
+        Some(Command::Explain { code }) => commands::explain(code.as_deref()),
         Some(Command::Infer(arguments)) => commands::infer(arguments),
         Some(Command::Run(arguments)) => commands::run(arguments),
     };

@@ -22,7 +22,7 @@ pub fn infer(arguments: &InferArguments) -> Exit {
     if status != Some(Status::Verified) {
         Stream::Error.write(&human::file(&file, &Remarks::default(), Stream::Error.wants_colour()));
     }
-    let (Some(program), Some(status)) = (&file.checked.program, status) else {
+    let Some(program) = &file.checked.program else {
         return Exit::Invalid;
     };
     let (sources, inferred) =
@@ -35,5 +35,5 @@ pub fn infer(arguments: &InferArguments) -> Exit {
     }
     let text = annotated(&sources.file(FileId::ROOT).text, program, &own);
     Stream::Output.write_bytes(&encode_like(files.first(), &text));
-    if file.has_crashed() { Exit::ToolFailed } else { status.into() }
+    Exit::from(&file)
 }

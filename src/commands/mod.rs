@@ -1,10 +1,12 @@
 //! The commands, and how each ends.
 
 mod derive;
+mod explain;
 mod format;
 mod infer;
 mod inputs;
 mod libraries;
+mod report;
 mod run;
 mod verify;
 mod watch;
@@ -13,9 +15,12 @@ use lingua_verifier::Status;
 use lingua_verifier::language::FileId;
 use lingua_verifier::language::program::{Program, RoutineId, RoutineKind};
 
+use crate::report::{FileReport, FileStatus};
 pub use derive::derive;
+pub use explain::explain;
 pub use format::format;
 pub use infer::infer;
+pub use report::report;
 pub use run::run;
 pub use verify::{check, user_cache, verify};
 
@@ -37,6 +42,18 @@ impl From<Status> for Exit {
             Status::Verified => Exit::Success,
             Status::Unproved => Exit::Undecided,
             Status::Refuted => Exit::Failure,
+        }
+    }
+}
+
+impl From<&FileReport> for Exit {
+    fn from(file: &FileReport) -> Exit {
+        match file.status() {
+            _ if file.has_crashed() => Exit::ToolFailed,
+            FileStatus::Invalid => Exit::Invalid,
+            FileStatus::Refuted => Exit::Failure,
+            FileStatus::Unproved => Exit::Undecided,
+            FileStatus::Checked | FileStatus::Verified => Exit::Success,
         }
     }
 }

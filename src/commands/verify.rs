@@ -155,14 +155,8 @@ impl Session {
     }
 
     fn add(&mut self, file: &FileReport) {
-        let exit = match file.status() {
-            _ if file.has_crashed() => Exit::ToolFailed,
-            FileStatus::Invalid => Exit::Invalid,
-            FileStatus::Refuted => Exit::Failure,
-            _ if self.denies_warnings && file.diagnostics().next().is_some() => Exit::Failure,
-            FileStatus::Unproved => Exit::Undecided,
-            FileStatus::Checked | FileStatus::Verified => Exit::Success,
-        };
+        let is_denied = self.denies_warnings && file.diagnostics().next().is_some();
+        let exit = Exit::from(file).max(if is_denied { Exit::Failure } else { Exit::Success });
         (self.status, self.exit) = (self.status.max(file.status()), self.exit.max(exit));
         self.writer.file(file);
     }

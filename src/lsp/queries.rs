@@ -126,14 +126,14 @@ impl Document {
             predefined.flat_map(|(words, kind)| words.iter().map(move |&word| (word, kind, None)));
         let (all, mut seen): (Vec<_>, _) = (own.chain(predefined).collect(), BTreeSet::new());
         // A hyphen may be a part of the name that is being typed, or a subtraction before it.
-        let starts =
+        let mut starts =
             text[before.len()..offset].match_indices('-').map(|(at, _)| before.len() + at + 1);
         let begins_name =
             |start: &usize| all.iter().any(|(name, ..)| name.starts_with(&text[*start..offset]));
         let start = std::iter::once(before.len())
             .chain(starts.clone())
             .find(begins_name)
-            .or(starts.last())
+            .or(starts.next_back())
             .unwrap_or(before.len());
         let range = Range { start: lines.position(start), end: position };
         let items = all.iter().filter(|(name, ..)| seen.insert(*name));

@@ -164,7 +164,7 @@ pub fn failure(failure: &Failure, program: &Program, sources: &Sources) -> Findi
     message
 }
 
-fn obligation(
+pub fn obligation(
     obligation: &ObligationReport,
     unit: &UnitReport,
     file: &FileReport,

@@ -5,6 +5,7 @@ mod github;
 pub mod human;
 pub mod json;
 mod junit;
+pub mod page;
 mod sarif;
 pub mod stats;
 pub mod tree;

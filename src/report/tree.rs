@@ -6,14 +6,28 @@ use lingua_verifier::language::syntax::tree::{Expr, InstructionKind};
 use lingua_verifier::rules::Triple;
 use lingua_verifier::rules::derivation::Outcome;
 
+/// One use of a rule.
+pub struct Node {
+    pub heading: String,
+    pub details: Vec<String>,
+    pub children: Vec<Node>,
+    pub is_hole: bool,
+}
+
 /// The derived routines, then the metaprogram.
-pub fn draw(outcome: &Outcome, sources: &Sources) -> String {
-    let Some(proof) = &outcome.proof else { return String::new() };
+pub fn roots(outcome: &Outcome, sources: &Sources) -> Vec<Node> {
     let drawing = Drawing { outcome, sources };
-    let roots = proof.scope().theory().derived().iter().chain([proof]);
-    roots
-        .flat_map(|root| drawing.nodes(root))
-        .flatten()
+    let triples = outcome
+        .proof
+        .iter()
+        .flat_map(|proof| proof.scope().theory().derived().iter().chain([proof]));
+    triples.flat_map(|root| drawing.nodes(root)).collect()
+}
+
+pub fn draw(outcome: &Outcome, sources: &Sources) -> String {
+    roots(outcome, sources)
+        .into_iter()
+        .flat_map(lines)
         .map(|line| line.trim_end().to_owned() + "\n")
         .collect()
 }
@@ -24,8 +38,8 @@ struct Drawing<'d> {
 }
 
 impl Drawing<'_> {
-    /// The lines of a triple's node. Transformations are listed after what they start from.
-    fn nodes(&self, triple: &Triple) -> Vec<Vec<String>> {
+    /// A triple's node. Transformations are listed after what they start from.
+    fn nodes(&self, triple: &Triple) -> Vec<Node> {
         let sides = |triple: &Triple| -> Vec<String> {
             triple
                 .side_conditions()
@@ -39,7 +53,12 @@ impl Drawing<'_> {
             let text =
                 self.sources.text(place.span).split_whitespace().collect::<Vec<_>>().join(" ");
             let mut nodes = self.nodes(&triple.premises()[0]);
-            nodes.push(node(text, sides(triple), vec![]));
+            nodes.push(Node {
+                heading: text,
+                details: sides(triple),
+                children: vec![],
+                is_hole: false,
+            });
             return nodes;
         }
         // An assignment is shown with its precondition as that was simplified.
@@ -63,16 +82,21 @@ impl Drawing<'_> {
         let mut details = vec![format!("pre:  {pre}"), format!("post: {post}")];
         details.extend(sides(shown));
         let children = shown.premises().iter().flat_map(|premise| self.nodes(premise)).collect();
-        vec![node(format!("{name}{}{code}", shown.rule()), details, children)]
+        vec![Node {
+            heading: format!("{name}{}{code}", shown.rule()),
+            details,
+            children,
+            is_hole: shown.rule() == "hole",
+        }]
     }
 }
 
-fn node(heading: String, details: Vec<String>, children: Vec<Vec<String>>) -> Vec<String> {
+fn lines(Node { heading, details, children, .. }: Node) -> Vec<String> {
     let margin = if children.is_empty() { "  " } else { "│ " };
     let mut lines = vec![heading];
     lines.extend(details.into_iter().map(|detail| format!("{margin}{detail}")));
     let count = children.len();
-    for (position, child) in children.into_iter().enumerate() {
+    for (position, child) in children.into_iter().map(self::lines).enumerate() {
         let (first, rest) =
             if position + 1 == count { ("└─ ", "   ") } else { ("├─ ", "│  ") };
         lines.extend(

@@ -4,7 +4,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 use lingua_testing::{
-    construction, differential, fuzzing, mutation, printing, random_program, stability,
+    construction, differential, formatting, fuzzing, mutation, printing, random_program, stability,
 };
 
 #[derive(Parser)]
@@ -48,6 +48,11 @@ enum Campaign {
         #[arg(long)]
         texts: u64,
     },
+    /// Format random programs, with comments in every kind of place
+    Formatting {
+        #[arg(long)]
+        programs: u64,
+    },
     /// Print the verified programs and so many random ones, and parse them again
     Printing {
         #[arg(long)]
@@ -68,6 +73,7 @@ fn main() -> ExitCode {
         Campaign::Construction { seeds } => construction::run(0..seeds, jobs),
         Campaign::Fuzzing { texts } => fuzzing::run(0..texts, jobs),
         Campaign::Printing { programs } => printing::run(programs),
+        Campaign::Formatting { programs } => formatting::run(programs),
         Campaign::Stability => stability::run(jobs),
     };
     if has_passed { ExitCode::SUCCESS } else { ExitCode::FAILURE }

@@ -7,6 +7,7 @@
 pub mod construction;
 mod corpus;
 pub mod differential;
+pub mod formatting;
 pub mod fuzzing;
 mod generate;
 mod inputs;

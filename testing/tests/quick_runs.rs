@@ -1,7 +1,9 @@
 //! A short, seeded run of each campaign. `docs/testing.md` has the long ones.
 
 use libtest_mimic::{Arguments, Trial};
-use lingua_testing::{construction, differential, fuzzing, mutation, printing, stability};
+use lingua_testing::{
+    construction, differential, formatting, fuzzing, mutation, printing, stability,
+};
 
 fn main() {
     lingua_verifier::enable_workers();
@@ -14,6 +16,7 @@ fn main() {
         trial("the examples verify under other seeds, names and orders", || stability::run(1)),
         trial("no program that the rules build fails", || construction::run(0..40, 1)),
         trial("what is printed parses to the same tree", || printing::run(300)),
+        trial("formatting keeps meaning and comments", || formatting::run(200)),
         trial("damaged texts get errors, not panics", || fuzzing::run(0..5_000, 1)),
     ];
     libtest_mimic::run(&Arguments::from_args(), trials).exit();

@@ -34,6 +34,10 @@ impl<'t> Unit<'t, '_> {
     pub fn explain(&self, index: usize) -> Reason {
         let (obligation, answer) =
             (&self.conditions.obligations[index], &self.findings[index].answer);
+        // Nothing is inferred for a unit that fails, so its annotations are not to blame.
+        if self.is_refuted() && self.run.options.infers && self.routine().has_loop {
+            return Reason::UnitRefuted;
+        }
         match obligation.limitation {
             Some(Limitation::NoVariant) => return Reason::NoVariant,
             Some(_) => return Reason::TooLarge,

@@ -2,7 +2,7 @@
 
 use super::Checker;
 use super::scope::Mode;
-use crate::program::{Comparison, Expr, ExprKind, Operation, Role};
+use crate::program::{Arithmetic, Comparison, Expr, ExprKind, Operation, Role};
 use crate::syntax::tree::{self, ExprKind as Written, Name};
 use crate::types::{Collection, Shape, Type};
 use crate::{Diagnostic, Span};
@@ -70,12 +70,21 @@ impl Checker<'_> {
             )),
             Written::Compare(first, links) => boolean(self.comparisons(first, links)),
             Written::Arithmetic(operation, left, right) => {
-                let kind = ExprKind::Arithmetic(
-                    *operation,
-                    self.number(left).into(),
-                    self.number(right).into(),
-                );
-                (kind, Shape::Number.into())
+                let (left, right) = (self.typed(left), self.typed(right));
+                let is_sequence =
+                    |own: &Typed| matches!(own.ty.shape(), Shape::Word | Shape::Collection(..));
+                if *operation == Arithmetic::Add && is_sequence(&left) && is_sequence(&right) {
+                    let error =
+                        Diagnostic::error("number-expected", written.span, "`+` adds only numbers");
+                    self.report(error.hint("write `glue` to join words, lists or arrays"));
+                    return broken();
+                }
+                self.expect(&left, Shape::Number);
+                self.expect(&right, Shape::Number);
+                (
+                    ExprKind::Arithmetic(*operation, left.expr.into(), right.expr.into()),
+                    Shape::Number.into(),
+                )
             }
             Written::Index(collection, index) => {
                 let collection = self.typed(collection);

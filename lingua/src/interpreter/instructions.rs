@@ -89,6 +89,9 @@ impl<'p> Machine<'p> {
     #[cold]
     fn note_reached(&mut self, span: Span) {
         self.reached.insert(span);
+        if self.options.traces && self.depth == 0 {
+            self.note_moment(span);
+        }
     }
 
     #[inline(never)]

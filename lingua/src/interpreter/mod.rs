@@ -18,6 +18,7 @@ mod operations;
 mod sequence;
 mod shortcuts;
 mod stores;
+mod tracing;
 mod watching;
 
 use std::collections::BTreeSet;
@@ -27,6 +28,7 @@ use crate::{ErrorKind, Number, Span, Value};
 use datum::Datum;
 pub use fault::{CallFrame, Cause, Failure};
 use fault::{Fault, Outcome};
+pub use tracing::Moment;
 pub use watching::{Evaluation, Snapshot, evaluate};
 
 /// The most elements, at all depths, in a value that is handed back.
@@ -50,6 +52,8 @@ pub struct Options {
     pub max_size: usize,
     /// Whether to fill in [`Run::reached`].
     pub coverage: bool,
+    /// Whether, together with that, to fill in [`Run::moments`].
+    pub traces: bool,
     /// Whether to fill in [`Run::snapshots`].
     pub snapshots: bool,
     /// Whether, while taking them, to skip turns that only count. The run may then be no real one.
@@ -68,6 +72,7 @@ impl Default for Options {
             max_bits: 1 << 22,
             max_size: 100_000_000,
             coverage: false,
+            traces: false,
             snapshots: false,
             leaps: false,
             finds_cycles: false,
@@ -91,6 +96,8 @@ pub struct Run {
     pub reached: BTreeSet<Span>,
     /// Some states of the unit's own loops, if [`Options::snapshots`] asks for them.
     pub snapshots: Vec<Snapshot>,
+    /// Its first and last states, if [`Options::traces`] asks for them.
+    pub moments: Vec<Moment>,
 }
 
 /// Why a unit cannot be run on the inputs given.
@@ -129,8 +136,9 @@ pub fn run(
         let (is_admitted, outcome) = machine.run_unit(routine);
         let outcome = machine.forget_the_unprintable(routine.span).and(outcome);
         let failure = outcome.err().map(|fault| machine.failure(*fault));
-        let variables = machine.final_values();
+        let variables = machine.values_in(&machine.stack, |_| true);
         Ok(Run {
+            moments: machine.moments(),
             variables,
             failure,
             is_admitted,
@@ -162,6 +170,7 @@ struct Machine<'p> {
     skipped: BTreeSet<Span>,
     reached: BTreeSet<Span>,
     snapshots: Vec<Snapshot>,
+    trace: tracing::Trace,
 }
 
 /// The call or yoke being evaluated.
@@ -194,6 +203,7 @@ impl<'p> Machine<'p> {
             skipped: BTreeSet::new(),
             reached: BTreeSet::new(),
             snapshots: vec![],
+            trace: Default::default(),
         }
     }
 
@@ -236,7 +246,11 @@ impl<'p> Machine<'p> {
     }
 
     /// A function's result takes the place of a variable of its own that is named `result`.
-    fn final_values(&self) -> Vec<(String, Option<Value>)> {
+    fn values_in(
+        &self,
+        data: &[Datum],
+        is_wanted: impl Fn(&Datum) -> bool,
+    ) -> Vec<(String, Option<Value>)> {
         let routine = &self.program[self.frame.routine];
         let is_reported = |variable: &Variable| match variable.role {
             Role::Entry | Role::Bound => false,
@@ -244,8 +258,11 @@ impl<'p> Machine<'p> {
             Role::Ghost if !self.options.checks => false,
             _ => routine.result.is_none() || variable.name != "result",
         };
-        let reported =
-            routine.variables.iter().zip(&self.stack).filter(|(variable, _)| is_reported(variable));
+        let reported = routine
+            .variables
+            .iter()
+            .zip(data)
+            .filter(|(variable, datum)| is_reported(variable) && is_wanted(datum));
         reported
             .map(|(variable, datum)| (variable.name.clone(), datum.to_value(&variable.ty)))
             .collect()

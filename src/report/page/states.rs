@@ -1,0 +1,88 @@
+//! A counterexample as a table of the states along its run.
+
+use std::fmt::{self, Write};
+
+use lingua_verifier::language::program::{Program, RoutineId};
+use lingua_verifier::language::{Sources, Span, interpreter};
+use lingua_verifier::{Counterexample, State};
+
+use super::html::Text;
+
+/// More than any counterexample was found within.
+const MAX_STEPS: u64 = 2_000_000;
+const MAX_SHOWN: usize = 120;
+/// The longest value that is written again where it has not changed.
+const MAX_REPEATED: usize = 16;
+
+fn clipped(text: &str) -> Text<String> {
+    let line = text.lines().next().unwrap_or_default();
+    let shown: String = line.chars().take(MAX_SHOWN).collect();
+    Text(if shown.len() < text.len() { shown + " …" } else { shown })
+}
+
+pub fn write(
+    page: &mut String,
+    example: &Counterexample,
+    program: &Program,
+    unit: RoutineId,
+    sources: &Sources,
+) -> fmt::Result {
+    let mut options = interpreter::Options::default();
+    (options.coverage, options.traces, options.finds_cycles, options.max_steps) =
+        (true, true, example.is_endless(), Some(MAX_STEPS));
+    let inputs: Vec<_> = example.inputs.iter().map(|(_, value)| value.clone()).collect();
+    let Ok(run) = interpreter::run(program, unit, &inputs, &options) else { return Ok(()) };
+    let failure = &example.failure;
+    let rows =
+        run.moments.iter().map(|moment| (Some(moment.number), moment.span, &moment.variables));
+    let rows: Vec<(Option<usize>, Span, &State)> =
+        rows.chain([(None, failure.site.span, &run.variables)]).collect();
+    let value = |state: &State, name: &str| {
+        state
+            .iter()
+            .find(|(own, _)| own == name)
+            .map(|(_, value)| value.as_ref().map(ToString::to_string))
+    };
+    let names = run.variables.iter().map(|(name, _)| name.as_str());
+    let names: Vec<&str> = names
+        .filter(|name| rows.iter().any(|row| value(row.2, name).flatten().is_some()))
+        .collect();
+
+    page.push_str("<h4>The run</h4><div class=\"scroll\" tabindex=\"0\"><table class=\"states\"><tr><th>line</th><th>before</th>");
+    names.iter().try_for_each(|name| write!(page, "<th>{}</th>", Text(name)))?;
+    page.push_str("</tr>");
+    for (position, &(number, span, state)) in rows.iter().enumerate() {
+        let previous = position.checked_sub(1).map(|before| rows[before]);
+        let skipped =
+            number.zip(previous.and_then(|row| row.0)).map_or(0, |(now, before)| now - before - 1);
+        if skipped > 0 {
+            write!(
+                page,
+                "<tr><td colspan=\"{}\">… {skipped} more instructions …</td></tr>",
+                names.len() + 2
+            )?;
+        }
+        let (class, verdict) =
+            if number.is_none() { (" class=\"refuted\"", "✗ ") } else { ("", "") };
+        write!(
+            page,
+            "<tr{class}><td>{}</td><td>{verdict}{}</td>",
+            sources.position(span).line,
+            clipped(sources.text(span))
+        )?;
+        for name in &names {
+            let own = value(state, name);
+            let has_changed = previous.map(|row| value(row.2, name) != own);
+            let class = if has_changed == Some(true) { " class=\"changed\"" } else { "" };
+            let shown = own.map_or("too large to show".into(), |own| own.unwrap_or("–".into()));
+            let shown = if has_changed == Some(false) && shown.len() > MAX_REPEATED {
+                "the same"
+            } else {
+                &shown
+            };
+            write!(page, "<td{class}>{}</td>", clipped(shown))?;
+        }
+        page.push_str("</tr>");
+    }
+    page.write_str("</table></div>")
+}
