@@ -50,6 +50,12 @@ fn check_only_reports_and_fmt_rewrites() {
 }
 
 #[test]
+fn a_comment_stays_with_the_block_that_it_was_indented_for() {
+    let text = "pre x is integer :\n  if x > 0 then\n    skip\n    # inside\n  # about else\n  else\n    skip\n  fi\n  # inside\n# about post\npost true\n";
+    assert_eq!(check_text(text).formatted().unwrap(), text);
+}
+
+#[test]
 fn the_examples_are_formatted() {
     let output = call(root(), &["fmt", "--check", "examples"], "");
     assert_eq!((output.code, output.stdout + &output.stderr), (0, String::new()));

@@ -10,6 +10,11 @@ impl Expr {
     /// Calls `visit` on this expression and on every expression inside it.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
         visit(self);
+        self.operands().into_iter().for_each(|expr| expr.walk(visit));
+    }
+
+    /// The expressions directly inside it, and those in the block of `{ … } @`.
+    pub fn operands(&self) -> Vec<&Expr> {
         let mut inner: Vec<&Expr> = vec![];
         match &self.kind {
             ExprKind::Boolean(_)
@@ -44,7 +49,7 @@ impl Expr {
                 inner.push(condition);
             }
         }
-        inner.into_iter().for_each(|expr| expr.walk(visit));
+        inner
     }
 
     /// The expressions directly inside it, but not those in the block of `{ … } @`.

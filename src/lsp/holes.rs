@@ -1,14 +1,13 @@
 //! The rules that suggest themselves for a hole. They are only text: the kernel judges the result.
 
+use lingua_verifier::language::Span;
 use lingua_verifier::language::program::{Arithmetic, Comparison, Connective};
-use lingua_verifier::language::syntax::tree::{Expr, ExprKind};
-use lingua_verifier::language::{Files, Span};
+use lingua_verifier::language::syntax::tree::{Expr, ExprKind, Name};
 use lingua_verifier::rules::derivation::Hole;
 
 use super::analysis::Action;
 use super::positions::Edit;
 use super::view::{Texts, View, path_of};
-use crate::files::Disk;
 
 /// The most suggestions for each rule.
 const MAX_OF_A_RULE: usize = 4;
@@ -20,13 +19,13 @@ pub fn actions(span: Span, hole: &Hole, view: &View, texts: &Texts) -> Vec<Actio
         ("assignment", assignments(hole, &post)),
         ("sequence", sequences(&post)),
         ("conditional", conditionals(&post)),
-        ("loop", loops(&post)),
+        ("loop", loops(hole, &post)),
     ];
     let (own, range) = (&view.text()[span.range()], view.range(span));
     let is_well_formed = |code: &String| {
         let (mut texts, mut text) = (texts.clone(), view.text().to_owned());
         text.replace_range(span.range(), code);
-        texts.insert(Disk.identity(&path_of(&view.uri)), text);
+        texts.insert(path_of(&view.uri), text);
         View::new(&view.uri, &texts).file.checked.program.is_some()
     };
     let mut actions = vec![];
@@ -62,7 +61,7 @@ fn comparison(condition: &Expr) -> Option<(&Expr, Comparison, &Expr)> {
     }
 }
 
-/// An equation is made true by assigning it. A variant falls by a step that the user then adjusts.
+/// An equation is made true by assigning it. Else a variable starts at 0, or in a loop moves by 1.
 fn assignments(hole: &Hole, post: &[Expr]) -> Vec<String> {
     let may_change =
         |side: &Expr| side.as_variable().is_some_and(|name| hole.changes.contains(name));
@@ -74,6 +73,9 @@ fn assignments(hole: &Hole, post: &[Expr]) -> Vec<String> {
     let before = if post.len() > 1 { format!("{HOLE}; ") } else { String::new() };
     let solved = solved.map(|(target, value)| format!("{before}{target} := {value}"));
     let stepped = hole.changes.iter().map(|name| {
+        if hole.decreases.is_empty() {
+            return format!("{HOLE}; {} := 0", name.text);
+        }
         let falls = hole.decreases.iter().any(|measure| measure.as_variable() == Some(name));
         format!("{HOLE}; {0} := {0} {1} 1", name.text, if falls { '-' } else { '+' })
     });
@@ -111,7 +113,7 @@ fn conditionals(post: &[Expr]) -> Vec<String> {
 }
 
 /// Gries's way: one conjunct is left for the guard, and the others are the invariant.
-fn loops(post: &[Expr]) -> Vec<String> {
+fn loops(hole: &Hole, post: &[Expr]) -> Vec<String> {
     let deleting = |(position, conjunct): (usize, &Expr)| {
         let (left, how, right) = comparison(conjunct)?;
         let (guard, high, low) = match how {
@@ -125,7 +127,13 @@ fn loops(post: &[Expr]) -> Vec<String> {
         let gap =
             ExprKind::Arithmetic(Arithmetic::Subtract, high.clone().into(), low.clone().into())
                 .at(high.span);
-        let invariant = Expr::all(post[..position].iter().chain(&post[position + 1..]).cloned());
+        let kept = Expr::all(post[..position].iter().chain(&post[position + 1..]).cloned());
+        let is_loose = |name: &&Name| {
+            conjunct.variables().contains(&*name.text) && !kept.variables().contains(&*name.text)
+        };
+        let defined =
+            hole.changes.iter().filter(is_loose).map(|name| Expr::variable(name).within("defined"));
+        let invariant = Expr::all(kept.conjuncts().into_iter().cloned().chain(defined));
         Some(format!(
             "{HOLE}; while {left} {guard} {right} invariant {invariant} decreases {gap} do {HOLE} od"
         ))

@@ -17,14 +17,13 @@ use std::sync::mpsc::{self, Sender};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use lingua_verifier::language::Files;
 use lingua_verifier::language::syntax::Outline;
 use lsp_server::Message;
 use serde_json::{Value as Json, json};
 
 use crate::cli::LspArguments;
 use crate::commands::Exit;
-use crate::files::Disk;
+
 use analysis::Analysis;
 use job::{Job, Order};
 use positions::Range;
@@ -122,12 +121,12 @@ pub fn serve(arguments: &LspArguments) -> Exit {
 
 impl Server<'_> {
     fn set_text(&mut self, uri: &str, version: Json, text: &str) {
-        self.texts.insert(Disk.identity(&path_of(uri)), text.to_owned());
+        self.texts.insert(path_of(uri), text.to_owned());
         self.versions.insert(uri.to_owned(), version);
     }
 
     fn close(&mut self, uri: &str) {
-        self.texts.remove(&Disk.identity(&path_of(uri)));
+        self.texts.remove(&path_of(uri));
         self.versions.remove(uri);
         self.documents.remove(uri);
         self.client.publish(uri, &Json::Null, &[]);

@@ -152,13 +152,24 @@ impl Document {
 
     pub fn lenses(&self) -> Json {
         let lens = |range: Range, title: &str| json!({ "range": range, "command": { "title": title, "command": "" } });
-        if let Some(analysis) = &self.analysis {
-            return analysis.units.iter().map(|(range, status)| lens(*range, status)).collect();
-        }
         let routines = self.view.file.checked.program.iter().flat_map(|program| &program.routines);
         let units = routines
             .filter(|routine| routine.span.file == FileId::ROOT && !routine.is_known_by_body());
-        units.map(|routine| lens(self.view.range(routine.span), "… verifying")).collect()
+        let lenses: Vec<Json> = match &self.analysis {
+            Some(analysis) => {
+                analysis.units.iter().map(|(range, status)| lens(*range, status)).collect()
+            }
+            None => {
+                units.map(|routine| lens(self.view.range(routine.span), "… verifying")).collect()
+            }
+        };
+        // Given no lenses, Neovim would go on showing the old ones.
+        let whole = if self.view.file.checked.program.is_none() {
+            "✗ not verified: there is a static error"
+        } else {
+            "no unit here has a verdict"
+        };
+        if lenses.is_empty() { json!([lens(Range::default(), whole)]) } else { lenses.into() }
     }
 
     /// `is_versioned` is whether the editor can refuse an edit that was made for an older text.

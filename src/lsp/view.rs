@@ -12,19 +12,33 @@ use serde_json::{Value as Json, json};
 
 use super::positions::{Lines, Range};
 use crate::files::{Disk, Stamp, stamp};
-use crate::report::FileReport;
 use crate::report::findings::{self, Finding, Kind};
+use crate::report::{FileReport, tidy_path};
 
-/// The text of each open file, by its identity. It counts instead of what is saved.
+/// The text of each open file, by its path. It counts instead of what is saved.
 pub type Texts = BTreeMap<PathBuf, String>;
+
+/// Of several open links to one file, the one of this name counts.
+fn open_text<'t>(texts: &'t Texts, path: &Path) -> Option<&'t String> {
+    let (identity, name) = (Disk.identity(path), tidy_path(path));
+    let is_it = |own: &Path| Disk.identity(own) == identity || *own == name && !path.exists();
+    texts
+        .iter()
+        .filter(|(own, _)| is_it(own))
+        .max_by_key(|(own, _)| **own == name)
+        .map(|(_, text)| text)
+}
 
 const ESCAPED: &AsciiSet =
     &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
 
 /// A text that has never been saved gets a name in the working folder.
-pub fn path_of(uri: &str) -> PathBuf {
-    match uri.strip_prefix("file://").and_then(|rest| Some(&rest[rest.find('/')?..])) {
-        Some(path) => percent_decode_str(path).decode_utf8_lossy().as_ref().into(),
+pub fn path_of<'u>(uri: &'u str) -> PathBuf {
+    let without_host = |rest: &'u str| {
+        rest.strip_prefix("//").map_or(Some(rest), |own| Some(&own[own.find('/')?..]))
+    };
+    match uri.strip_prefix("file:").and_then(without_host) {
+        Some(path) => tidy_path(Path::new(&*percent_decode_str(path).decode_utf8_lossy())),
         None => uri.replace('/', "-").into(),
     }
 }
@@ -44,7 +58,7 @@ struct Overlay<'o> {
 
 impl Files for Overlay<'_> {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        let (open, stamp) = (self.texts.get(&Disk.identity(path)), stamp(path));
+        let (open, stamp) = (open_text(self.texts, path), stamp(path));
         let bytes = match open {
             Some(text) => Ok(text.clone().into()),
             // A device could be the server's own input.
@@ -100,7 +114,7 @@ impl View {
 
     /// Whether each file is still as it was read, in the editor or on disk.
     pub fn is_current(&self, texts: &Texts) -> bool {
-        self.inputs.iter().all(|input| match texts.get(&Disk.identity(&input.path)) {
+        self.inputs.iter().all(|input| match open_text(texts, &input.path) {
             Some(text) => *text == input.text,
             None => !input.is_open && stamp(&input.path) == input.stamp,
         })

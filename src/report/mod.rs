@@ -81,7 +81,7 @@ impl FileStatus {
 }
 
 /// The path without `.` and `..`, since CI systems match it against the repository's own paths.
-fn tidy_path(path: &Path) -> PathBuf {
+pub fn tidy_path(path: &Path) -> PathBuf {
     let mut tidy = PathBuf::new();
     for component in path.components() {
         match component {

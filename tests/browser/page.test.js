@@ -44,7 +44,7 @@ test("a click shows what was assumed and what was to be shown", async () => {
   const page = await open("examples/isqrt.mlng", 0);
   assert.equal(await page.locator(".mark.proved").count(), 7);
   await page.locator(".line", { hasText: "post" }).locator(".mark").last().click();
-  const assumed = ["n is natural", "x := 0", "x", "x^2 <= n", "not ((x + 1)^2 <= n)"];
+  const assumed = ["n is natural", "x := 0", "x", "x^2 <= n", "not ((x + 1)^2 <= n)", "x^2 <= n"];
   assert.deepEqual(await shown(page, ".facts code"), assumed);
   assert.deepEqual(await shown(page, "pre"), ["n < (x + 1)^2"]);
   await page.locator("[data-panels]", { hasText: "n - x" }).click();
@@ -127,4 +127,20 @@ test("a static error is shown, and a program is never overwritten", async () => 
   assert.match((await shown(page, "h3"))[0], /is not declared/);
   assert.match(spawnSync(binary, ["report", path, "-o", path]).stderr.toString(), /name of a program/);
   assert.match(spawnSync(binary, ["check", path]).stdout.toString(), /x := 1/);
+});
+
+test("what is assumed is all that a proof used, and nothing that was skipped", async () => {
+  const goals = [
+    ["pre k is integer : let b be boolean tel; b := k > 3 and 9 div k > 0", "9 div k", "k > 3"],
+    ["pre k is integer : k := if k = 0 then 0 else 1 div k fi", "1 div k", "not (k = 0)"],
+    ["pre k is natural : k := k + 1 post k > 0 post 9 div k >= 0", "9 div k >= 0", "k > 0"],
+    ["proc p(ref x as integer) x := 1 post x > 0 endproc pre k is integer : call p(ref k) post k >= 1", "k >= 1", "x > 0   # of p(x)"],
+    ["pre k is integer : k := 1 div k; k := 2; if-error 'division-by-zero' then asr k = 0 rsa fi", "k = 0", "'division-by-zero'"],
+  ];
+  for (const [text, goal, lastFact] of goals) {
+    const page = await open(saved("facts.mlng", text), 0);
+    await page.locator("[data-panels]", { hasText: goal }).last().click();
+    assert.equal((await shown(page, ".facts code")).at(-1), lastFact, text);
+    assert.ok(!(await shown(page, ".facts code")).includes("k := 2"));
+  }
 });

@@ -46,7 +46,7 @@ fn unsaved_text_is_verified_as_it_changes() {
     );
 
     editor.set(A, &RIGHT.replace(":=", "=="));
-    assert!(editor.statuses(A).is_empty());
+    assert!(editor.statuses(A)[0].starts_with("✗ not verified"));
     assert_eq!(editor.diagnostics(A)[0]["code"], "syntax-error");
 }
 
@@ -72,7 +72,7 @@ fn a_job_that_dies_is_no_proof() {
     editor.set(A, HARD);
     let job = editor.until(|editor| jobs(editor).pop());
     editor.project.shell(&format!("kill -9 {job}"));
-    assert!(editor.statuses(A).is_empty());
+    assert_eq!(editor.statuses(A), ["no unit here has a verdict"]);
     assert!(texts(editor.diagnostics(A), "/message")[0].contains("not verified"));
 }
 
@@ -106,6 +106,21 @@ fn an_import_counts_as_it_is_in_the_editor_or_else_on_disk() {
     assert_eq!(editor.diagnostics(LIBRARY), &json!([]));
     editor.project.write(LIBRARY, library(-1));
     assert!(!editor.statuses(A)[0].starts_with('✓'));
+}
+
+#[test]
+fn an_open_import_counts_under_the_name_that_is_imported() {
+    let library = |value: i32| format!("def k(n as integer) as integer : {value} enddef");
+    let mut editor = Editor::start(&[("real.mlng", &library(1))]);
+    std::os::unix::fs::symlink("real.mlng", editor.project.path("link.mlng")).unwrap();
+    editor.set(A, "import 'link.mlng'; skip post k(0) = 1");
+    let uri = editor.uri("none/../link.mlng").replace("file://", "file:");
+    editor.notify(
+        "textDocument/didOpen",
+        json!({ "textDocument": { "uri": uri, "version": 1, "text": library(2) } }),
+    );
+    editor.set("real.mlng", &library(1));
+    assert!(editor.statuses(A)[0].starts_with('✗'));
 }
 
 #[test]
@@ -231,6 +246,11 @@ fn a_rule_that_does_not_fit_is_refuted_and_a_loop_leaves_holes() {
     editor.act("hole", "loop: hole; while r >= b invariant a = q*b + r decreases r - b");
     editor.statuses(A);
     assert_eq!(texts(editor.diagnostics(A), "/code"), ["hole", "hole"]);
+    editor.act("hole", "q := 0");
+    editor.statuses(A);
+    editor.act("hole", ": r := a");
+    editor.statuses(A);
+    assert_eq!(texts(editor.diagnostics(A), "/code"), ["hole"]);
 }
 
 #[test]

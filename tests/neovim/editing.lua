@@ -8,9 +8,9 @@ local function text()
   return table.concat(vim.api.nvim_buf_get_lines(0, 0, -1, true), "\n")
 end
 
-local function status_is(start)
+local function status_is(start, buffer)
   return function()
-    local lens = vim.lsp.codelens.get(0)[1]
+    local lens = vim.lsp.codelens.get(buffer or 0)[1]
     return lens ~= nil and vim.startswith(lens.command.title, start)
   end
 end
@@ -39,5 +39,14 @@ local format = vim.lsp.buf.format or vim.lsp.buf.formatting_sync
 format()
 assert(text():find("\n  w := '𝄞';\n  i := 0;\n", 1, true), text())
 wait_for("the proof again", status_is("✓ verified"))
+vim.cmd("$s/$/ + undeclared/")
+wait_for("no verdict beside a static error", status_is("✗ not verified"))
+
+vim.fn.writefile({ "def k(n as integer) as integer : 1 enddef" }, "lib.mlng")
+vim.api.nvim_buf_set_lines(0, 0, -1, true, { "import 'lib.mlng';", "skip post k(0) = 1" })
+wait_for("a proof with an import", status_is("✓ verified"))
+local importer = vim.api.nvim_get_current_buf()
+vim.cmd("split lib.mlng | s/: 1/: 2/")
+wait_for("the importer's refutation", status_is("✗ refuted", importer))
 print("Neovim: all is well\n")
 vim.cmd("quitall!")

@@ -55,7 +55,7 @@ impl<'p> Machine<'p> {
     fn execute(&mut self, instruction: &'p Instruction) -> Outcome<()> {
         let span = instruction.span;
         if self.options.coverage {
-            self.note_reached(span);
+            self.note_reached(instruction);
         }
         match &instruction.kind {
             InstructionKind::Skip | InstructionKind::IfError(..) => Ok(()),
@@ -87,10 +87,12 @@ impl<'p> Machine<'p> {
     }
 
     #[cold]
-    fn note_reached(&mut self, span: Span) {
-        self.reached.insert(span);
-        if self.options.traces && self.depth == 0 {
-            self.note_moment(span);
+    fn note_reached(&mut self, Instruction { kind, span }: &Instruction) {
+        self.reached.insert(*span);
+        let is_written =
+            !matches!(kind, InstructionKind::Block(_) | InstructionKind::Assert(_, Some(_)));
+        if self.options.traces && self.depth == 0 && is_written {
+            self.note_moment(*span);
         }
     }
 

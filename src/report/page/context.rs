@@ -4,8 +4,8 @@
 //! the precondition, then the guards, invariants and instructions on the way to the place.
 
 use lingua_verifier::language::program::{
-    Arithmetic, Expr, ExprKind, Instruction, InstructionKind, Loop, Operation, Role, Routine,
-    changed_variables, walk_block,
+    Arithmetic, Connective, Expr, ExprKind, Instruction, InstructionKind, Loop, Operation, Program,
+    Role, Routine, changed_variables, walk_block,
 };
 use lingua_verifier::language::syntax::Outline;
 use lingua_verifier::language::{Check, ErrorKind, Sources, Span};
@@ -37,6 +37,7 @@ struct Looping<'c> {
 }
 
 pub struct Context<'c> {
+    program: &'c Program,
     routine: &'c Routine,
     unit: &'c UnitReport,
     sources: &'c Sources,
@@ -49,12 +50,14 @@ pub struct Context<'c> {
 
 impl<'c> Context<'c> {
     pub fn new(
-        routine: &'c Routine,
+        program: &'c Program,
         unit: &'c UnitReport,
         sources: &'c Sources,
         outline: Option<&'c Outline>,
     ) -> Context<'c> {
+        let routine = &program[unit.id];
         let mut context = Context {
+            program,
             routine,
             unit,
             sources,
@@ -69,7 +72,11 @@ impl<'c> Context<'c> {
             point = context.add(point, "type", context.declaration(parameter.span));
         }
         for conjunct in &routine.pre {
-            point = context.condition(point, "pre", conjunct.span);
+            point = context.condition(
+                point,
+                if routine.claim.is_some() { "whenever" } else { "pre" },
+                conjunct,
+            );
         }
         context.end = context.block(point, &routine.body);
         if let Some((_, value)) = &routine.result {
@@ -78,12 +85,16 @@ impl<'c> Context<'c> {
                 start: context.end,
                 end: context.end,
             });
+            context.operands(context.end, value);
             context.end = context.add(
                 context.end,
                 "then",
                 format!("result := {}", context.quote(value.span)),
             );
         }
+        routine.post.iter().fold(context.end, |point, conjunct| {
+            context.condition(point, "earlier post", conjunct)
+        });
         context
     }
 
@@ -108,7 +119,9 @@ impl<'c> Context<'c> {
         Some(self.facts.len() - 1)
     }
 
-    fn condition(&mut self, start: Point, source: &'static str, span: Span) -> Point {
+    fn condition(&mut self, start: Point, source: &'static str, condition: &Expr) -> Point {
+        self.operands(start, condition);
+        let span = condition.span;
         let end = self.add(start, source, self.quote(span));
         self.stretches.push(Stretch { span, start, end });
         end
@@ -118,8 +131,42 @@ impl<'c> Context<'c> {
         self.add(point, source, format!("not ({})", self.quote(guard.span)))
     }
 
-    fn block(&mut self, start: Point, block: &'c [Instruction]) -> Point {
-        block.iter().fold(start, |start, instruction| {
+    /// An operand that is not always evaluated may assume that it is.
+    fn operands(&mut self, point: Point, expr: &Expr) {
+        let (decisive, guarded): (&Expr, Vec<(bool, &Expr)>) = match &expr.kind {
+            ExprKind::Connective(how, left, right) if *how != Connective::Iff => {
+                (left, vec![(*how != Connective::Or, right)])
+            }
+            ExprKind::If(parts) => (&parts[0], vec![(true, &parts[1]), (false, &parts[2])]),
+            _ => {
+                return expr
+                    .operands()
+                    .into_iter()
+                    .for_each(|operand| self.operands(point, operand));
+            }
+        };
+        self.operands(point, decisive);
+        for (holds, operand) in guarded {
+            let start = if holds {
+                self.add(point, "guard", self.quote(decisive.span))
+            } else {
+                self.denied(point, "guard", decisive)
+            };
+            self.stretches.push(Stretch { span: operand.span, start, end: start });
+            self.operands(start, operand);
+        }
+    }
+
+    fn block(&mut self, entry: Point, block: &'c [Instruction]) -> Point {
+        block.iter().enumerate().fold(entry, |start, (position, instruction)| {
+            if let InstructionKind::IfError(word, handler) = &instruction.kind {
+                let before = block[..position]
+                    .last()
+                    .map_or("skip".into(), |last| self.quote(block[0].span.to(last.span)));
+                let begun = self.add(entry, "a first part of", before);
+                let raised = self.add(begun, "up to the error", self.quote(word.span));
+                self.block(raised, handler);
+            }
             let end = self.instruction(start, instruction);
             self.stretches.push(Stretch { span: instruction.span, start, end });
             end
@@ -127,6 +174,9 @@ impl<'c> Context<'c> {
     }
 
     fn instruction(&mut self, start: Point, instruction: &'c Instruction) -> Point {
+        if !matches!(instruction.kind, InstructionKind::While(_) | InstructionKind::Assert(..)) {
+            instruction.expressions().into_iter().for_each(|expr| self.operands(start, expr));
+        }
         match &instruction.kind {
             InstructionKind::Skip => return start,
             InstructionKind::Block(block) => return self.block(start, block),
@@ -134,7 +184,7 @@ impl<'c> Context<'c> {
             InstructionKind::Assert(conjuncts, _) => {
                 return conjuncts
                     .iter()
-                    .fold(start, |point, each| self.condition(point, "asr", each.span));
+                    .fold(start, |point, each| self.condition(point, "asr", each));
             }
             InstructionKind::If(guard, then, otherwise) => {
                 let (holds, fails) = (
@@ -144,9 +194,18 @@ impl<'c> Context<'c> {
                 self.block(holds, then);
                 self.block(fails, otherwise);
             }
-            InstructionKind::IfError(word, handler) => {
-                let raised = self.add(start, "cut short by", self.quote(word.span));
-                self.block(raised, handler);
+            InstructionKind::Call(call) | InstructionKind::Use(call) => {
+                let (called, callee) = (
+                    self.add(start, "then", self.quote(instruction.span)),
+                    &self.program[call.callee],
+                );
+                return callee.post.iter().fold(called, |point, each| {
+                    self.add(
+                        point,
+                        "its post",
+                        format!("{}   # of {}", self.quote(each.span), heading(callee)),
+                    )
+                });
             }
             _ => {}
         }
@@ -164,7 +223,7 @@ impl<'c> Context<'c> {
         for inferred in self.inferred(looping.keyword).0 {
             head = self.add(head, "inferred invariant", inferred.clone());
         }
-        let inside = self.condition(head, "guard", looping.guard.span);
+        let inside = self.condition(head, "guard", &looping.guard);
         let after_turn = self.block(inside, &looping.body);
         self.loops.push(Looping { looping, entry, after_turn });
         self.denied(head, "after the loop", &looping.guard)
@@ -233,7 +292,20 @@ impl<'c> Context<'c> {
                 format!("{}   # at {text}", variant(related, self.routine.span))
             }
             (Check::Precondition, Some(conjunct)) => {
-                format!("{}   # at {text}", self.quote(conjunct))
+                format!("{}   # of the arguments in {text}", self.quote(conjunct))
+            }
+            (Check::Store | Check::CopyBack, Some(name))
+                if self
+                    .routine
+                    .variables
+                    .iter()
+                    .any(|own| own.span == name && !own.replacements.is_empty()) =>
+            {
+                format!(
+                    "{text}   # must fit the last `yoke {}` that was run, or else: {}",
+                    self.quote(name),
+                    self.declaration(name)
+                )
             }
             (Check::Store | Check::CopyBack, Some(name)) => {
                 format!("{text}   # must fit: {}", self.declaration(name))
@@ -278,4 +350,10 @@ impl<'c> Context<'c> {
             _ => return None,
         })
     }
+}
+
+/// A routine with the names that its contract speaks of.
+fn heading(routine: &Routine) -> String {
+    let names: Vec<&str> = routine.parameters().iter().map(|each| each.name.as_str()).collect();
+    format!("{}({})", routine.name, names.join(", "))
 }

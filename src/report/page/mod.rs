@@ -128,7 +128,7 @@ impl Page {
         )?;
 
         let (context, first_fact) =
-            (Context::new(routine, unit, sources, outline), self.fact_count);
+            (Context::new(program, unit, sources, outline), self.fact_count);
         let link = |point: context::Point| {
             point.map_or(String::new(), |own| format!("f{}", first_fact + own))
         };
@@ -175,7 +175,7 @@ impl Page {
                 (Some(_), None) => {}
                 (None, _) => write!(
                     self.panels,
-                    "<h4>Assumed</h4><ol class=\"facts\" data-last=\"{}\"></ol><h4>To show</h4><pre>{}</pre>",
+                    "<h4>Assumed, besides earlier obligations</h4><ol class=\"facts\" data-last=\"{}\"></ol><h4>To show</h4><pre>{}</pre>",
                     link(context.point(obligation)),
                     Text(context.goal(position))
                 )?,

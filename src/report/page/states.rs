@@ -48,6 +48,12 @@ pub fn write(
         .filter(|name| rows.iter().any(|row| value(row.2, name).flatten().is_some()))
         .collect();
 
+    let place =
+        |span: Span| match (sources.position(span).line, span.file == program[unit].span.file) {
+            (line, true) => Text(line.to_string()),
+            (line, false) => Text(format!("{}:{line}", sources.file(span.file).path.display())),
+        };
+
     page.push_str("<h4>The run</h4><div class=\"scroll\" tabindex=\"0\"><table class=\"states\"><tr><th>line</th><th>before</th>");
     names.iter().try_for_each(|name| write!(page, "<th>{}</th>", Text(name)))?;
     page.push_str("</tr>");
@@ -67,7 +73,7 @@ pub fn write(
         write!(
             page,
             "<tr{class}><td>{}</td><td>{verdict}{}</td>",
-            sources.position(span).line,
+            place(span),
             clipped(sources.text(span))
         )?;
         for name in &names {

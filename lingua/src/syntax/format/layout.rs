@@ -18,6 +18,17 @@ pub enum Breaking {
     Filling,
 }
 
+/// What follows a place, which decides whose a comment there is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Follows {
+    /// The comment is about it.
+    Part,
+    /// A closing word: the comment belongs to the block before.
+    Closer,
+    /// `else` or `post`: the comment belongs to the block before if it was indented further.
+    Section,
+}
+
 struct Group {
     breaking: Breaking,
     tokens: Range<usize>,
@@ -28,8 +39,7 @@ struct Group {
 struct Place {
     group: usize,
     offset: usize,
-    /// Whether a closing word follows, so that a comment here belongs to the block before.
-    closes: bool,
+    follows: Follows,
 }
 
 struct Token {
@@ -62,9 +72,9 @@ impl Plan {
     }
 
     /// Lets the open group break before the next token, unless that is its first.
-    pub fn place(&mut self, offset: usize, closes: bool) {
+    pub fn place(&mut self, offset: usize, follows: Follows) {
         let group = self.open.last().copied().filter(|&group| self.has_begun(group));
-        self.next_place = self.next_place.or(group.map(|group| Place { group, offset, closes }));
+        self.next_place = self.next_place.or(group.map(|group| Place { group, offset, follows }));
     }
 
     pub fn token(&mut self, text: Range<usize>, is_spaced: bool) {
@@ -97,20 +107,23 @@ impl Plan {
 struct Gap<'s> {
     /// A comment on the line of the token before.
     trailing: Option<&'s str>,
-    /// Comments on lines of their own, each with whether an empty line precedes it.
+    /// The lines that are comments, each with whether an empty line precedes it.
     comments: Vec<(bool, &'s str)>,
     ends_in_empty_line: bool,
+    /// The indentation of the token after it.
+    margin: usize,
 }
 
 impl<'s> Gap<'s> {
     fn of(text: &'s str, follows_token: bool) -> Gap<'s> {
-        let (mut gap, mut lines) = (Gap::default(), text.split('\n').map(str::trim).peekable());
+        let (mut gap, mut lines) = (Gap::default(), text.split('\n').peekable());
         if follows_token {
-            gap.trailing = lines.next().filter(|line| !line.is_empty());
+            gap.trailing = lines.next().map(str::trim).filter(|line| !line.is_empty());
         }
         while let Some(line) = lines.next() {
-            match line {
-                "" => gap.ends_in_empty_line |= lines.peek().is_some(),
+            match line.trim() {
+                "" if lines.peek().is_none() => gap.margin = line.len(),
+                "" => gap.ends_in_empty_line = true,
                 _ => gap.comments.push((std::mem::take(&mut gap.ends_in_empty_line), line)),
             }
         }
@@ -219,14 +232,17 @@ impl<'w> Writer<'w> {
             (None, Some(group)) => self.decisions[group].margin + INDENT,
             (None, None) => 0,
         };
-        let closes = token.place.is_some_and(|place| place.closes);
+        let follows = token.place.map_or(Follows::Part, |place| place.follows);
+        let closes = follows == Follows::Closer;
         if let Some(comment) = gap.trailing {
             self.push("  ");
             self.push(comment);
         }
         for &(follows_empty_line, comment) in &gap.comments {
-            self.new_line(follows_empty_line, margin + if closes { INDENT } else { 0 });
-            self.push(comment);
+            let is_deeper = comment.len() - comment.trim_start().len() > gap.margin;
+            let is_inside = closes || follows == Follows::Section && is_deeper;
+            self.new_line(follows_empty_line, margin + if is_inside { INDENT } else { 0 });
+            self.push(comment.trim());
         }
         let is_between_parts = position == 0
             || token

@@ -1,6 +1,6 @@
 //! The style: which tokens have a space between them, and where each construct may break.
 
-use super::layout::{Breaking, INDENT, Plan};
+use super::layout::{Breaking, Follows, INDENT, Plan};
 use crate::syntax::Rule;
 use crate::syntax::expressions::level_of;
 use crate::syntax::node::Node;
@@ -127,9 +127,13 @@ impl Styler {
             let (rule, previous) = (part.rule(), parts[position.saturating_sub(1)].rule());
             is_after_post |= rule == Rule::post;
             if closes(node, rule) {
-                self.plan.place(0, true);
+                self.plan.place(
+                    0,
+                    if rule == Rule::k_else { Follows::Section } else { Follows::Closer },
+                );
             } else if let Some(offset) = offset(node, previous, rule, is_after_post) {
-                self.plan.place(offset, false);
+                let is_section = rule == Rule::post && offset == 0;
+                self.plan.place(offset, if is_section { Follows::Section } else { Follows::Part });
             }
             self.is_glued |= node.rule() == Rule::call && rule == Rule::p_open;
             self.node(part);
@@ -150,7 +154,7 @@ impl Styler {
             let previous = parts[position.saturating_sub(1)].rule();
             let starts_list = matches!(part.rule(), Rule::reference_formals | Rule::k_val);
             if previous == Rule::p_comma || starts_list && previous != Rule::p_open {
-                self.plan.place(2 * INDENT, false);
+                self.plan.place(2 * INDENT, Follows::Part);
             }
             self.is_glued |= part.rule() == Rule::p_open;
             self.node(part);
@@ -158,7 +162,7 @@ impl Styler {
         self.plan.close();
         for part in &parts[signature..heading] {
             if matches!(part.rule(), Rule::pre | Rule::decreases) {
-                self.plan.place(INDENT, false);
+                self.plan.place(INDENT, Follows::Part);
             }
             self.node(part);
         }
@@ -177,7 +181,7 @@ impl Styler {
             self.plan.open(Breaking::Together);
             parts.iter().take(binder + 1).for_each(|part| self.node(part));
             if binder < parts.len() {
-                self.plan.place(INDENT, false);
+                self.plan.place(INDENT, Follows::Part);
                 self.expression(&parts[binder + 1..]);
             }
             return self.plan.close();
@@ -193,7 +197,7 @@ impl Styler {
         for cut in cuts {
             self.expression(&parts[start..cut]);
             if parts[cut].text() != "^" {
-                self.plan.place(INDENT, false);
+                self.plan.place(INDENT, Follows::Part);
             }
             self.is_glued |= is_tight;
             self.token(&parts[cut]);
