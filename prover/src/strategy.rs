@@ -209,7 +209,17 @@ impl Prover {
             let time_left = deadline.saturating_duration_since(Instant::now());
             let (budget, mut session) =
                 (self.budget(share), Session::open(self.time(share).min(time_left)));
-            let query = script.take_commands() + &self.check_command(tactic, budget, &session);
+            // Setting a tactic up takes longer than most quick goals do, so those go to the context's own solver.
+            let is_plain = effort == Effort::Quick
+                && tactic == Tactic::Standard
+                && !saturated.is_nonlinear
+                && !session.is_here();
+            let check = if is_plain {
+                within(budget, "(check-sat)")
+            } else {
+                self.check_command(tactic, budget, &session)
+            };
+            let query = script.take_commands() + &check;
             let scope = if effort == Effort::Quick { Scope::Shared } else { Scope::Fresh };
             let (verdict, used) = session.check(scope, &query);
             self.cost.resources += used.unwrap_or(budget);
@@ -256,10 +266,12 @@ impl Prover {
                 session.time.as_millis().clamp(1, i32::MAX as u128)
             );
         }
-        format!(
-            "(set-option :rlimit {budget})\n(check-sat-using {tactic})\n(set-option :rlimit 0)\n"
-        )
+        within(budget, &format!("(check-sat-using {tactic})"))
     }
+}
+
+fn within(budget: u64, check: &str) -> String {
+    format!("(set-option :rlimit {budget})\n{check}\n(set-option :rlimit 0)\n")
 }
 
 /// The problem with only its first and latest assumptions, if it has very many. Those mostly

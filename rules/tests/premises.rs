@@ -547,7 +547,7 @@ fn ghosts_and_removal() {
     assert!(text.contains("ghost let x be natural"), "{text}");
     yields(triple.remove(&names(&["z"])), "pre true : x := 1; y := 2 post y = 2");
     refused(triple.ghost(&names(&["x"])), "condition-in-program");
-    refused(triple.remove(&names(&["x"])), "identifier-not-declared");
+    refused(triple.remove(&names(&["x"])), "other code still reads");
     refused(triple.ghost(&names(&["y"])), "not a local variable");
     refused(triple.remove(&names(&["y"])), "not a local variable");
     refused(

@@ -1,6 +1,7 @@
 //! The rules that add, demote, remove and rename a correct program's variables.
 
 use lingua_language::program::Comparison;
+use lingua_language::syntax::instructions;
 use lingua_language::syntax::tree::{Expr, Instruction, InstructionKind, Name, Type};
 
 use super::constructors::marked;
@@ -102,6 +103,9 @@ impl Triple {
             InstructionKind::Assert(condition) => !condition.conjuncts().is_empty(),
             _ => true,
         });
+        let is_read =
+            instructions(&statement.code).into_iter().flat_map(Instruction::expressions).any(reads);
+        inference.requires(!is_read, "other code still reads what is to be removed")?;
         inference.proved_anew(loses_annotations || self.tells_errors_apart(), statement)
     }
 
