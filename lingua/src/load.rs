@@ -88,11 +88,6 @@ impl Checked {
         Some(with_deep_stack(|| shelves.before(Span::new(FileId::ROOT, end..end))))
     }
 
-    /// The files that it imports, also through others.
-    pub fn imports(&self) -> impl Iterator<Item = FileId> {
-        self.modules.iter().map(|module| module.id).filter(|id| *id != FileId::ROOT)
-    }
-
     /// The syntax tree of the file, as far as it could be parsed.
     pub fn items(&self) -> &[tree::Declaration] {
         self.root().map_or(&[], |module| &module.tree.items)

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::program::{
-    Assignment, Domain, Expr, ExprKind, Instruction, InstructionKind, Selector, Slot,
+    Assignment, Domain, Expr, ExprKind, Instruction, InstructionKind, Routine, Selector, Slot,
 };
 
 impl Expr {
@@ -149,6 +149,17 @@ impl Instruction {
             InstructionKind::IfError(_, block) | InstructionKind::Block(block) => vec![block],
             _ => vec![],
         }
+    }
+}
+
+impl Routine {
+    /// Calls `visit` on every expression in its `pre`, its `post`, its result and its body.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
+        let result = self.result.iter().map(|(_, value)| value);
+        self.pre.iter().chain(&self.post).chain(result).for_each(|expr| expr.walk(visit));
+        walk_block(&self.body, &mut |instruction| {
+            instruction.expressions().into_iter().for_each(|expr| expr.walk(visit));
+        });
     }
 }
 

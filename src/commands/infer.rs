@@ -14,10 +14,8 @@ pub fn infer(arguments: &InferArguments) -> Exit {
     let mut options = Options::default();
     (options.timeout, options.minimises) = (arguments.timeout, true);
     let files = Remembering::default();
-    let checked = check_file(&arguments.file, &files);
-    let verified =
-        checked.program.as_ref().map(|program| lingua_verifier::verify(program, &options));
-    let file = FileReport { checked, verified };
+    let mut file = FileReport { checked: check_file(&arguments.file, &files), verified: None };
+    file.verify(&options);
     let status = file.verified.as_ref().map(|report| report.status());
     if status != Some(Status::Verified) {
         Stream::Error.write(&human::file(&file, &Remarks::default(), Stream::Error.wants_colour()));

@@ -63,7 +63,7 @@ impl<'l> Libraries<'l> {
         let Some(program) = &checked.program else { return vec![] };
         let reached =
             program.reachable_from(program.ids().filter(|&id| !program[id].is_known_by_body()));
-        let imports = checked.imports().filter(|_| !reached.is_empty());
+        let imports = checked.sources.ids().filter(|id| *id != FileId::ROOT && !reached.is_empty());
         let routines = reached.iter().map(|&id| program[id].span);
         imports
             .map(|file| self.part(checked, file, None))

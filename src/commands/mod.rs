@@ -22,7 +22,7 @@ pub use format::format;
 pub use infer::infer;
 pub use report::report;
 pub use run::run;
-pub use verify::{check, user_cache, verify};
+pub use verify::{check, options, verify};
 
 /// How a command ended. Over several files, the last in this order that applies is the result.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -1,11 +1,8 @@
 //! Writing the proof page.
 
-use std::thread;
-
 use lingua_verifier::language::check_file;
-use lingua_verifier::{Cache, Options};
 
-use super::{Exit, user_cache};
+use super::{Exit, options};
 use crate::cli::ReportArguments;
 use crate::files::{self, Disk};
 use crate::output::{Stream, complain, printable};
@@ -24,18 +21,13 @@ pub fn report(arguments: &ReportArguments) -> Exit {
     if !empty.is_empty() || files::is_source(output) {
         return Exit::Invalid;
     }
-    let mut options = Options::default();
-    options.jobs = thread::available_parallelism().map_or(1, usize::from);
+    let mut options = options(None, None, !arguments.no_cache);
     (options.timeout, options.partial, options.infers) =
         (arguments.timeout, arguments.partial, !arguments.no_infer);
-    options.cache =
-        user_cache().filter(|_| !arguments.no_cache).map(|folder| Cache::at(folder).into());
     let (mut page, mut status, mut exit) = (Page::default(), FileStatus::Verified, Exit::Success);
     for path in paths {
-        let checked = check_file(&path, &Disk);
-        let verified =
-            checked.program.as_ref().map(|program| lingua_verifier::verify(program, &options));
-        let file = FileReport { checked, verified };
+        let mut file = FileReport { checked: check_file(&path, &Disk), verified: None };
+        file.verify(&options);
         page.add(&file, &options).expect("a string accepts every write");
         (status, exit) = (status.max(file.status()), exit.max(Exit::from(&file)));
     }

@@ -31,21 +31,26 @@ pub fn check(arguments: &CheckArguments) -> Exit {
 }
 
 pub fn verify(arguments: &VerifyArguments) -> Exit {
-    let mut options = Options::default();
-    options.jobs =
-        arguments.jobs.or(thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
+    let mut options = options(arguments.jobs, arguments.cache_dir.clone(), !arguments.no_cache);
     lingua_verifier::start_workers(options.jobs.min(EAGER_WORKERS));
     (options.partial, options.timeout, options.seed) =
         (arguments.partial, arguments.timeout, arguments.seed);
     (options.keeps_queries, options.infers) = (arguments.emit_smt.is_some(), !arguments.no_infer);
-    let folder = arguments.cache_dir.clone().or_else(user_cache).filter(|_| !arguments.no_cache);
-    options.cache = folder.map(|folder| Arc::new(Cache::at(folder)));
     let round = |files: &dyn Files| verify_once(arguments, options.clone(), files);
     if arguments.watch { watch(&arguments.paths, round) } else { round(&Disk) }
 }
 
+/// By default, all the cores and the user's own cache.
+pub fn options(jobs: Option<NonZeroUsize>, cache: Option<PathBuf>, uses_cache: bool) -> Options {
+    let mut options = Options::default();
+    options.jobs = jobs.or(thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
+    let folder = cache.or_else(user_cache).filter(|_| uses_cache);
+    options.cache = folder.map(|folder| Arc::new(Cache::at(folder)));
+    options
+}
+
 /// A relative path would lead into the source tree, where a checked-in file could vouch for a proof.
-pub fn user_cache() -> Option<PathBuf> {
+fn user_cache() -> Option<PathBuf> {
     let absolute =
         |name: &str| env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
     let home = absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(".cache")));

@@ -13,7 +13,7 @@ use serde_json::Value as Json;
 use super::holes;
 use super::positions::{Edit, Range};
 use super::view::{Texts, View};
-use crate::report::wording;
+use crate::report::{tree, wording};
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Analysis {
@@ -36,12 +36,7 @@ pub struct Action {
 /// The verdicts come first. Cutting the inferred annotations down takes longer, and follows.
 pub fn analyse(uri: &str, texts: &Texts, mut options: Options, deliver: impl Fn(&Analysis)) {
     let mut view = View::new(uri, texts);
-    view.file.verified = view
-        .file
-        .checked
-        .program
-        .as_ref()
-        .map(|program| lingua_verifier::verify(program, &options));
+    view.file.verify(&options);
     let mut analysis = Analysis { diagnostics: view.diagnostics(), ..Analysis::default() };
     let (Some(program), Some(report)) = (&view.file.checked.program, &view.file.verified) else {
         return deliver(&analysis);
@@ -114,11 +109,7 @@ impl Analysis {
             self.conditions.push((view.range(place.span), parts.collect::<Vec<_>>().join("\n")));
             self.actions.extend(holes::actions(place.span, hole, view, texts));
         }
-        let mut waiting: Vec<&Triple> = outcome
-            .proof
-            .iter()
-            .flat_map(|proof| proof.scope().theory().derived().iter().chain([proof]))
-            .collect();
+        let mut waiting: Vec<&Triple> = tree::top_triples(outcome).collect();
         while let Some(triple) = waiting.pop() {
             if let Some(name) = triple.name() {
                 let declared =

@@ -7,7 +7,7 @@ use lingua_verifier::rules::derivation::Hole;
 
 use super::analysis::Action;
 use super::positions::Edit;
-use super::view::{Texts, View, path_of};
+use super::view::{Texts, View, passes_checks, path_of};
 
 /// The most suggestions for each rule.
 const MAX_OF_A_RULE: usize = 4;
@@ -26,7 +26,7 @@ pub fn actions(span: Span, hole: &Hole, view: &View, texts: &Texts) -> Vec<Actio
         let (mut texts, mut text) = (texts.clone(), view.text().to_owned());
         text.replace_range(span.range(), code);
         texts.insert(path_of(&view.uri), text);
-        View::new(&view.uri, &texts).file.checked.program.is_some()
+        passes_checks(&view.uri, &texts)
     };
     let mut actions = vec![];
     for (rule, templates) in rules {

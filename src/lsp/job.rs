@@ -5,12 +5,11 @@ use std::process::{Child, ChildStdin, Command, Stdio};
 use std::time::Duration;
 use std::{env, thread};
 
-use lingua_verifier::Options;
 use serde::{Deserialize, Serialize};
 
 use super::analysis::{self, Analysis};
 use super::view::Texts;
-use crate::commands::{Exit, user_cache};
+use crate::commands::{Exit, options};
 use crate::output::Stream;
 
 /// What a job is to verify. It is one line of JSON, and so is each answer.
@@ -71,12 +70,8 @@ pub fn work() -> Exit {
         io::stdin().lines().map_while(Result::ok).for_each(drop);
         std::process::exit(0)
     });
-    let mut options = Options::default();
-    options.jobs = thread::available_parallelism().map_or(1, usize::from);
+    let mut options = options(None, None, order.uses_cache);
     options.timeout = order.timeout;
-    options.cache = user_cache()
-        .filter(|_| order.uses_cache)
-        .map(|folder| lingua_verifier::Cache::at(folder).into());
     analysis::analyse(&order.uri, &order.texts, options, |analysis| {
         Stream::Output.write(&(serde_json::to_string(analysis).unwrap_or_default() + "\n"));
     });

@@ -82,6 +82,11 @@ impl Files for Overlay<'_> {
     }
 }
 
+/// Whether the document has no static error.
+pub fn passes_checks(uri: &str, texts: &Texts) -> bool {
+    check_file(&path_of(uri), &Overlay { texts, inputs: RefCell::default() }).program.is_some()
+}
+
 pub struct View {
     pub uri: String,
     pub file: FileReport,

@@ -15,7 +15,7 @@ use std::path::{Component, Path, PathBuf};
 
 use lingua_verifier::language::program::Program;
 use lingua_verifier::language::{Checked, Diagnostic, FileId};
-use lingua_verifier::{Reason, Report, Status, UnitReport, Verdict};
+use lingua_verifier::{Options, Reason, Report, Status, UnitReport, Verdict};
 use serde::Serialize;
 
 use crate::cli::Format;
@@ -104,6 +104,12 @@ impl From<Status> for FileStatus {
 }
 
 impl FileReport {
+    /// Verifies it, unless it has a static error.
+    pub fn verify(&mut self, options: &Options) {
+        self.verified =
+            self.checked.program.as_ref().map(|program| lingua_verifier::verify(program, options));
+    }
+
     pub fn has_crashed(&self) -> bool {
         let mut obligations = self.verified.iter().flat_map(|report| report.obligations());
         obligations.any(|each| matches!(each.verdict, Verdict::Unproved(Reason::InternalError(_))))

@@ -15,13 +15,13 @@ pub struct Node {
 }
 
 /// The derived routines, then the metaprogram.
+pub fn top_triples(outcome: &Outcome) -> impl Iterator<Item = &Triple> {
+    outcome.proof.iter().flat_map(|proof| proof.scope().theory().derived().iter().chain([proof]))
+}
+
 pub fn roots(outcome: &Outcome, sources: &Sources) -> Vec<Node> {
     let drawing = Drawing { outcome, sources };
-    let triples = outcome
-        .proof
-        .iter()
-        .flat_map(|proof| proof.scope().theory().derived().iter().chain([proof]));
-    triples.flat_map(|root| drawing.nodes(root)).collect()
+    top_triples(outcome).flat_map(|root| drawing.nodes(root)).collect()
 }
 
 pub fn draw(outcome: &Outcome, sources: &Sources) -> String {

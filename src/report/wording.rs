@@ -11,6 +11,9 @@ use lingua_verifier::{
 
 use crate::values::to_json;
 
+/// More than any counterexample is found within.
+pub const STEPS_FOR_A_REPLAY: u64 = 2_000_000;
+
 /// The longest value that is shown whole in a message.
 const MAX_SHOWN: usize = 200;
 
@@ -237,7 +240,7 @@ pub fn replay(path: &str, unit: &str, counterexample: &Counterexample) -> String
             }),
         );
     }
-    words.extend(counterexample.is_endless().then(|| "--max-steps 2000000".to_owned()));
+    words.extend(counterexample.is_endless().then(|| format!("--max-steps {STEPS_FOR_A_REPLAY}")));
     words.join(" ")
 }
 

@@ -1,8 +1,12 @@
 //! From the solver's constants to Lingua's values.
 
 use lingua_language::Value;
+use lingua_language::program::Routine;
 use lingua_language::types::{Collection, Shape, Type};
 use lingua_prover::Constant;
+use lingua_vcgen::Conditions;
+
+use crate::replay::Inputs;
 
 /// The value of the type's body that a constant stands for.
 pub(crate) fn value_of(constant: &Constant, ty: &Type) -> Option<Value> {
@@ -40,4 +44,20 @@ pub(crate) fn longest_sequence(constant: &Constant) -> usize {
         Constant::Tuple(fields) => fields.iter().map(longest_sequence).max().unwrap_or(0),
         _ => 0,
     }
+}
+
+/// The inputs in a model whose first values are those of the parameters that are not outputs.
+pub(crate) fn inputs_in(
+    model: &[Option<Constant>],
+    routine: &Routine,
+    conditions: &Conditions<'_>,
+) -> Option<Inputs> {
+    let mut values = model.iter();
+    let parameters = routine.parameters().iter().zip(&conditions.inputs);
+    parameters
+        .map(|(formal, input)| match input {
+            Some(_) => value_of(values.next()?.as_ref()?, &formal.ty).map(Some),
+            None => Some(None),
+        })
+        .collect()
 }

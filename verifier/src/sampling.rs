@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use lingua_language::program::{Expr, ExprKind, Program, Role, RoutineId, walk_block};
+use lingua_language::program::{ExprKind, Program, Role, RoutineId};
 use lingua_language::types::{Shape, Type, Yoke};
 use lingua_language::{Number, Value};
 
@@ -151,23 +151,11 @@ impl Style<'_> {
 fn constants_of(program: &Program, unit: RoutineId) -> Constants {
     let (mut numbers, mut words): (BTreeSet<Number>, _) =
         (program.limit.iter().cloned().collect(), BTreeSet::new());
-    let mut note = |expr: &Expr| {
-        expr.walk(&mut |part| match &part.kind {
+    for id in program.reachable_from([unit]) {
+        program[id].walk(&mut |part| match &part.kind {
             ExprKind::Number(number) => numbers.extend([number.clone()]),
             ExprKind::Word(word) => words.extend([word.to_string()]),
             _ => {}
-        });
-    };
-    for id in program.reachable_from([unit]) {
-        let routine = &program[id];
-        routine
-            .pre
-            .iter()
-            .chain(&routine.post)
-            .chain(routine.result.iter().map(|(_, result)| result))
-            .for_each(&mut note);
-        walk_block(&routine.body, &mut |instruction| {
-            instruction.expressions().into_iter().for_each(&mut note)
         });
     }
     Constants { numbers: numbers.into_iter().collect(), words: words.into_iter().collect() }

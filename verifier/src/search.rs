@@ -6,7 +6,7 @@ use lingua_logic::{Sort, Term};
 use lingua_prover::{Constant, Problem, Smallness};
 use lingua_vcgen::{Conditions, Method};
 
-use crate::models::{longest_sequence, value_of};
+use crate::models::{inputs_in, longest_sequence};
 use crate::replay::{Inputs, STEPS_FOR_A_MODEL, STEPS_FOR_A_SAMPLE, trial_options};
 use crate::unit::{Unit, problem};
 
@@ -146,13 +146,6 @@ impl<'t> Unit<'t, '_> {
 
     /// The inputs in a model whose first values are those of the parameters that are not outputs.
     pub fn inputs_of(&self, model: &[Option<Constant>]) -> Option<Inputs> {
-        let mut values = model.iter();
-        let parameters = self.routine().parameters().iter().zip(&self.conditions.inputs);
-        parameters
-            .map(|(formal, input)| match input {
-                Some(_) => value_of(values.next()?.as_ref()?, &formal.ty).map(Some),
-                None => Some(None),
-            })
-            .collect()
+        inputs_in(model, self.routine(), self.conditions)
     }
 }

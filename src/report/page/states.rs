@@ -7,9 +7,8 @@ use lingua_verifier::language::{Sources, Span, interpreter};
 use lingua_verifier::{Counterexample, State};
 
 use super::html::Text;
+use crate::report::wording::STEPS_FOR_A_REPLAY;
 
-/// More than any counterexample was found within.
-const MAX_STEPS: u64 = 2_000_000;
 const MAX_SHOWN: usize = 120;
 /// The longest value that is written again where it has not changed.
 const MAX_REPEATED: usize = 16;
@@ -29,7 +28,7 @@ pub fn write(
 ) -> fmt::Result {
     let mut options = interpreter::Options::default();
     (options.coverage, options.traces, options.finds_cycles, options.max_steps) =
-        (true, true, example.is_endless(), Some(MAX_STEPS));
+        (true, true, example.is_endless(), Some(STEPS_FOR_A_REPLAY));
     let inputs: Vec<_> = example.inputs.iter().map(|(_, value)| value.clone()).collect();
     let Ok(run) = interpreter::run(program, unit, &inputs, &options) else { return Ok(()) };
     let failure = &example.failure;

@@ -244,7 +244,8 @@ pub fn degree(expr: &Expr) -> usize {
             left,
             right,
         ) => degree(left) + degree(right),
-        _ => expr.clone().operands_mut().into_iter().map(|part| degree(part)).max().unwrap_or(1),
+        ExprKind::After(_, condition) => degree(condition),
+        _ => expr.operands().into_iter().map(degree).max().unwrap_or(1),
     }
 }
 

@@ -93,7 +93,7 @@ impl Subject<'_> {
                     | Operation::Permutation,
                     _,
                 ) => {
-                    for side in 0..(*part).clone().operands_mut().len() {
+                    for side in 0..part.operands().len() {
                         let mut changed = (*part).clone();
                         let whole = changed.operands_mut()[side].clone();
                         for slice in
@@ -315,7 +315,7 @@ impl Subject<'_> {
         let changing: Vec<Slot> =
             changing.into_iter().filter(|slot| self.changed.contains(slot)).take(5).collect();
         let mut forms = vec![term.clone()];
-        for position in 0..term.clone().operands_mut().len().min(2) {
+        for position in 0..term.operands().len().min(2) {
             for mut form in forms.clone() {
                 let is_collection = self.is_collection(form.operands_mut()[position]);
                 for &slot in changing

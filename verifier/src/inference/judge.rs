@@ -10,7 +10,7 @@ use lingua_vcgen::{Conditions, CutKind, Generator, Method, Obligation, Point};
 
 use super::{Annotations, forms};
 use crate::Options;
-use crate::models::value_of;
+use crate::models::inputs_in;
 use crate::replay::Inputs;
 use crate::unit::problem;
 
@@ -322,14 +322,6 @@ impl Judge {
             !self.is_spent() && terms.count() < 30_000 && problem.goal.as_bool() != Some(true);
         let model = is_worth_asking
             .then(|| self.prover.find_model(&problem, Smallness::Lengths(turns), &watched))??;
-        let mut values = model.iter();
-        let parameters = self.program[self.unit].parameters().iter().zip(&conditions.inputs);
-        parameters
-            .map(|(formal, input)| {
-                input.map_or(Some(None), |_| {
-                    value_of(values.next()?.as_ref()?, &formal.ty).map(Some)
-                })
-            })
-            .collect()
+        inputs_in(&model, &self.program[self.unit], &conditions)
     }
 }

@@ -27,7 +27,6 @@ use std::collections::BTreeSet;
 use lingua_language::Span;
 use lingua_language::program::{Expr, Loop, Program, RoutineId, Slot};
 use lingua_prover::Effort;
-use lingua_vcgen::Generator;
 
 pub(crate) use annotations::inferred_in;
 pub(crate) use recursion::with_variants_of_recursion;
@@ -75,6 +74,7 @@ struct Inference<'i> {
     has_goals_proved: bool,
 }
 
+/// `options.partial` says whether this very unit need not end.
 pub(crate) fn infer(program: &Program, unit: RoutineId, options: &Options) -> Outcome {
     let mut original = program.needed_by(unit);
     let counter = original.add_counter(unit);
@@ -93,7 +93,7 @@ pub(crate) fn infer(program: &Program, unit: RoutineId, options: &Options) -> Ou
         plain: None,
         dropped: Annotations::default(),
         established: BTreeSet::new(),
-        needs_variants: Generator::new(program, options.partial).must_terminate(unit),
+        needs_variants: !options.partial,
         has_goals_proved: false,
     };
     let is_complete = inference.search();
@@ -125,11 +125,7 @@ impl<'i> Inference<'i> {
         {
             return self.traces.failing.is_none();
         }
-        if self
-            .loops
-            .iter()
-            .any(|each| self.traces.states(self.original, self.unit, each.keyword).all.len() < 8)
-        {
+        if self.loops.iter().any(|each| self.states(each).all.len() < 8) {
             self.reach_loops();
         }
         for (position, (preparation, source)) in ROUNDS.into_iter().enumerate() {
@@ -166,10 +162,7 @@ impl<'i> Inference<'i> {
         for _ in 0..4 {
             let mut doubted = Annotations::default();
             for looping in &self.loops {
-                let (subject, states) = (
-                    self.subject(looping),
-                    self.traces.states(self.original, self.unit, looping.keyword),
-                );
+                let (subject, states) = (self.subject(looping), self.states(looping));
                 doubted.of_loop(looping.keyword).invariants = match states.all.is_empty() {
                     true => vec![forms::truth(false)],
                     false => subject.equalities(&states, 1),

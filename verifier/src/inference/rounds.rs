@@ -65,6 +65,16 @@ impl<'i> Inference<'i> {
         {
             return vec![];
         }
+        let holding = |kinds: Vec<Vec<Expr>>| {
+            kinds.into_iter().flatten().filter(|guess| states.all_satisfy(guess)).collect()
+        };
+        if source == Source::Powers {
+            return holding(vec![
+                subject.powers(&states),
+                subject.equalities(&states, 2),
+                subject.likely_bounds(&states),
+            ]);
+        }
         let degree =
             if source == Source::Wider { subject.degree().max(5) + 1 } else { subject.degree() };
         let mut kinds = vec![
@@ -92,27 +102,17 @@ impl<'i> Inference<'i> {
             ]);
         }
         match source {
-            Source::Powers => {
-                kinds = vec![
-                    subject.powers(&states),
-                    subject.equalities(&states, 2),
-                    subject.likely_bounds(&states),
-                ]
-            }
             Source::Order => kinds.push(subject.ordered_parts(&states)),
             Source::Cases => kinds.extend([subject.goals_at_exit(), subject.cases(&states, false)]),
             Source::Wider => kinds.extend([subject.faces(&states), subject.cases(&states, true)]),
             _ => {}
         }
-        kinds.into_iter().flatten().filter(|guess| states.all_satisfy(guess)).collect()
+        holding(kinds)
     }
 
     pub fn horn_guesses(&self, effort: Effort) -> Vec<(Span, Expr)> {
         let arguments = self.loops.iter().map(|looping| {
-            let (subject, states) = (
-                self.subject(looping),
-                self.traces.states(self.original, self.unit, looping.keyword),
-            );
+            let (subject, states) = (self.subject(looping), self.states(looping));
             let whole = subject
                 .quantities(&states)
                 .into_iter()

@@ -53,16 +53,7 @@ pub fn reshaped_inputs(routine: &Routine) -> Vec<Slot> {
 /// The numbers that a routine's text holds.
 pub fn constants(routine: &Routine) -> BTreeSet<Number> {
     let mut constants = BTreeSet::new();
-    let mut note = |expr: &Expr| expr.walk(&mut |part| constants.extend(forms::constant(part)));
-    routine
-        .pre
-        .iter()
-        .chain(&routine.post)
-        .chain(routine.result.iter().map(|(_, value)| value))
-        .for_each(&mut note);
-    walk_block(&routine.body, &mut |instruction| {
-        instruction.expressions().into_iter().for_each(&mut note)
-    });
+    routine.walk(&mut |part| constants.extend(forms::constant(part)));
     constants
 }
 
