@@ -192,6 +192,9 @@ pub struct RunArguments {
     /// A JSON object of inputs; - reads standard input
     #[arg(long, value_name = "FILE.json")]
     pub input: Option<PathBuf>,
+    /// Read the tables from this SQLite file, and write them back if the run ends cleanly
+    #[arg(long, value_name = "FILE")]
+    pub database: Option<PathBuf>,
     /// Erase the annotations
     #[arg(long)]
     pub no_checks: bool,

@@ -28,10 +28,13 @@ pub enum ErrorKind {
     ClaimNotSatisfied,
     OutOfSteps,
     OutOfResources,
+    SubordinationViolated,
+    EmptyField,
+    TooManyRows,
 }
 
 impl ErrorKind {
-    /// The errors that `if-error` can handle.
+    /// The errors that `if-error` can handle, other than those that only SQL raises.
     pub const HANDLEABLE: [ErrorKind; 8] = [
         ErrorKind::DivisionByZero,
         ErrorKind::IntegerExpected,
@@ -42,6 +45,13 @@ impl ErrorKind {
         ErrorKind::YokeNotSatisfied,
         ErrorKind::Overflow,
     ];
+
+    /// All the errors that `if-error` can handle.
+    pub fn handleable() -> impl Iterator<Item = ErrorKind> {
+        let of_sql =
+            [ErrorKind::SubordinationViolated, ErrorKind::EmptyField, ErrorKind::TooManyRows];
+        ErrorKind::HANDLEABLE.into_iter().chain(of_sql)
+    }
 
     /// The word in the error register.
     pub fn name(self) -> &'static str {
@@ -62,12 +72,15 @@ impl ErrorKind {
             ErrorKind::ClaimNotSatisfied => "claim-not-satisfied",
             ErrorKind::OutOfSteps => "out-of-steps",
             ErrorKind::OutOfResources => "out-of-resources",
+            ErrorKind::SubordinationViolated => "subordination-violated",
+            ErrorKind::EmptyField => "empty-field",
+            ErrorKind::TooManyRows => "too-many-rows",
         }
     }
 
     /// Whether `if-error` can handle it.
     pub fn is_handleable(self) -> bool {
-        ErrorKind::HANDLEABLE.contains(&self)
+        ErrorKind::handleable().any(|error| error == self)
     }
 
     /// Whether the run was cut short, which says nothing about the program.
@@ -114,6 +127,8 @@ pub enum Check {
     CallVariant,
     /// A claim.
     Claim,
+    /// That a statement keeps a constraint or a reference of a table. Related: its declaration.
+    Constraint,
 }
 
 /// One check at one place.

@@ -21,6 +21,8 @@ mod load;
 mod number;
 pub mod program;
 mod source;
+#[doc(hidden)]
+pub mod sql;
 mod suggestions;
 pub mod syntax;
 pub mod types;

@@ -120,9 +120,11 @@ impl Library {
             let modules: Vec<Module> = self.files.iter().map(module).collect();
             let mut checker = Checker::of(&modules, usize::MAX, &mut diagnostics);
             let written = checker.count();
-            checker.declarations(&from(None));
-            checker.declarations(&[group]);
-            fragment.into_iter().for_each(|fragment| checker.fragment(fragment));
+            checker.without_sql(|checker| {
+                checker.declarations(&from(None));
+                checker.declarations(&[group]);
+                fragment.into_iter().for_each(|fragment| checker.fragment(fragment));
+            });
             let program = checker.finish(self.limit.clone());
             if diagnostics.is_empty() {
                 Ok(Extension { program, written })

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use crate::syntax::tree::Development;
 use crate::types::{Collection, Type};
 pub use crate::walk::{changed_variables, walk_block};
-use crate::{ErrorKind, Library, Number, Span};
+use crate::{ErrorKind, Library, Number, Span, sql};
 
 /// A file with all that it imports.
 #[derive(Clone, Debug)]
@@ -21,9 +21,11 @@ pub struct Program {
     pub limit: Option<Number>,
     /// The built-in functions whose names some routine has taken.
     pub(crate) hidden: Vec<&'static str>,
+    /// The routines that stand for SQL, which are not among the others.
+    pub(crate) operations: Vec<(Routine, Arc<sql::Operation>)>,
 }
 
-/// A position in [`Program::routines`].
+/// A position in [`Program::routines`], or the identity of a piece of SQL that is called.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct RoutineId(pub usize);
 
@@ -66,7 +68,7 @@ impl Index<RoutineId> for Program {
 
     #[inline]
     fn index(&self, id: RoutineId) -> &Routine {
-        &self.routines[id.0]
+        self.routines.get(id.0).unwrap_or_else(|| &self.operations[!id.0].0)
     }
 }
 
@@ -146,6 +148,9 @@ pub struct Routine {
     pub has_loop: bool,
     /// For a derivation, how its program is built. It has no body until the rules have built one.
     pub derivation: Option<(Arc<Development>, Library)>,
+    /// The references between its tables.
+    #[doc(hidden)]
+    pub links: Vec<sql::Link>,
 }
 
 impl Routine {
@@ -174,6 +179,7 @@ impl Routine {
             cycle: None,
             has_loop: false,
             derivation: None,
+            links: vec![],
         }
     }
 
@@ -229,6 +235,8 @@ pub struct Variable {
     pub ty: Type,
     /// The types that `yoke` instructions give it.
     pub replacements: Vec<Type>,
+    /// Whether it is the bookkeeping of a restored form, which no text names and no report shows.
+    pub is_hidden: bool,
 }
 
 /// Where a variable comes from.

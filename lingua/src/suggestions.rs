@@ -35,6 +35,7 @@ impl Program {
             routines: self.ids().map(copy).collect(),
             limit: self.limit.clone(),
             hidden: self.hidden.clone(),
+            operations: self.operations.clone(),
         }
     }
 
@@ -87,6 +88,7 @@ fn variable(name: &str, role: Role, shape: Shape) -> Variable {
         role,
         ty: shape.into(),
         replacements: vec![],
+        is_hidden: false,
     }
 }
 
@@ -125,6 +127,10 @@ impl Restorer<'_> {
                 let text = match variable.role {
                     Role::Bound => &self.bound.iter().rfind(|(bound, _)| bound == slot)?.1,
                     Role::Result => return None,
+                    // Of the bookkeeping, only a cursor's count has a name that can be written.
+                    _ if variable.is_hidden && !matches!(variable.ty.shape(), Shape::Integer) => {
+                        return None;
+                    }
                     Role::Entry => built_in("old").and(Some(&variable.name))?,
                     _ => &variable.name,
                 };
@@ -143,7 +149,8 @@ impl Restorer<'_> {
                 let (first, ty) = self.restore(first)?;
                 let is_ordered = matches!(ty.shape(), Shape::Number | Shape::Integer | Shape::Word);
                 let mut link = |(comparison, operand): &(Comparison, Expr)| {
-                    let operand = self.of_shape(operand, ty.shape().clone())?;
+                    let (operand, _) =
+                        self.restore(operand).filter(|(_, own)| own.common_body(&ty).is_some())?;
                     (is_ordered || matches!(comparison, Comparison::Equal | Comparison::Unequal))
                         .then_some((*comparison, operand))
                 };
@@ -174,7 +181,7 @@ impl Restorer<'_> {
             }
             ExprKind::Attribute(whole, position) => {
                 let (whole, ty) = self.restore(whole)?;
-                let Shape::Record(attributes) = ty.shape() else { return None };
+                let (Shape::Record(attributes), None) = (ty.shape(), ty.sql()) else { return None };
                 let (attribute, ty) = attributes.get(*position)?;
                 (Written::Attribute(whole.into(), name(attribute)), ty.clone())
             }
@@ -192,7 +199,7 @@ impl Restorer<'_> {
                 (self.restore(subject)?.0.within(&built_in("defined")?.text).kind, boolean)
             }
             ExprKind::Call(call) => {
-                let callee = &self.program[call.callee];
+                let callee = self.program.routines.get(call.callee.0)?;
                 let arguments = call.values.iter().zip(callee.parameters());
                 let arguments = arguments
                     .map(|(value, formal)| self.of_shape(value, formal.ty.shape().clone()));

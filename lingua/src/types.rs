@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::program::{Expr, Variable};
+use crate::sql::{Calendar, Kind, SqlType};
 
 /// A shape with yokes on it. Cloning is cheap.
 #[derive(Clone, Debug)]
@@ -14,6 +15,7 @@ struct Parts {
     shape: Shape,
     yokes: Vec<Yoke>,
     plain: Option<Plain>,
+    sql: Option<SqlType>,
     /// How many types it is made of, when each name in it is written out.
     size: usize,
 }
@@ -39,7 +41,7 @@ pub enum Shape {
     Word,
     /// A list or an array.
     Collection(Collection, Type),
-    /// Attributes, sorted by name. The checked program refers to them by position.
+    /// Attributes, sorted by name unless they are the columns of a row. The checked program refers to them by position.
     Record(Vec<(String, Type)>),
     /// The elements of `list []`. No value has this shape, so it agrees with every body.
     Unknown,
@@ -76,6 +78,26 @@ pub struct Predicate {
 
 impl Type {
     pub(crate) fn new(shape: Shape, yokes: Vec<Yoke>) -> Type {
+        Type::of_parts(shape, yokes, None)
+    }
+
+    pub(crate) fn of_sql(shape: Shape, sql: SqlType) -> Type {
+        Type::of_parts(shape, vec![], Some(sql))
+    }
+
+    /// The same type with other yokes.
+    pub(crate) fn with_yokes(&self, yokes: Vec<Yoke>) -> Type {
+        Type::of_parts(self.shape().clone(), yokes, self.0.sql.clone())
+    }
+
+    /// What it is beyond its shape, if it belongs to Lingua-SQL.
+    #[doc(hidden)]
+    #[inline]
+    pub fn sql(&self) -> Option<&SqlType> {
+        self.0.sql.as_ref()
+    }
+
+    fn of_parts(shape: Shape, yokes: Vec<Yoke>, sql: Option<SqlType>) -> Type {
         let plain = match (&shape, &yokes[..]) {
             (Shape::Boolean | Shape::Number | Shape::Word, []) => Some(Plain::Any),
             (Shape::Integer, []) => Some(Plain::From(i64::MIN)),
@@ -90,7 +112,7 @@ impl Type {
             _ => 0,
         };
         let size = inner.saturating_add(1 + yokes.len());
-        Type(Arc::new(Parts { shape, yokes, plain, size }))
+        Type(Arc::new(Parts { shape, yokes, plain, sql, size }))
     }
 
     #[inline]
@@ -110,7 +132,7 @@ impl Type {
             "integer" => Shape::Integer.into(),
             "natural" => Type::new(Shape::Integer, vec![Yoke::NonNegative]),
             "word" => Shape::Word.into(),
-            _ => return None,
+            _ => Kind::Moment(Calendar::ALL.into_iter().find(|own| own.name() == name)?).ty(),
         })
     }
 
@@ -129,6 +151,7 @@ impl Type {
     /// Whether a user's yoke stands anywhere in it, so that it might hold no value at all.
     pub fn has_written_yoke(&self) -> bool {
         self.yokes().iter().any(|yoke| !matches!(yoke, Yoke::NonNegative))
+            || self.row().is_some_and(|row| !row.constraints.is_empty())
             || match self.shape() {
                 Shape::Collection(_, element) => element.has_written_yoke(),
                 Shape::Record(attributes) => attributes.iter().any(|(_, ty)| ty.has_written_yoke()),
@@ -154,6 +177,9 @@ impl Type {
             (Shape::Unknown, Shape::Unknown) => Shape::Unknown,
             (Shape::Unknown, _) => return other.common_body(other),
             (_, Shape::Unknown) => return self.common_body(self),
+            _ if [self, other].iter().any(|ty| ty.sql().is_some() && ty.table().is_none()) => {
+                return SqlType::common_body(self, other);
+            }
             (Shape::Boolean, Shape::Boolean) => Shape::Boolean,
             (Shape::Number | Shape::Integer, Shape::Number | Shape::Integer) => Shape::Number,
             (Shape::Word, Shape::Word) => Shape::Word,
@@ -190,6 +216,9 @@ impl fmt::Display for Collection {
 /// Prints the type in Lingua's notation, leaving out the yokes that users wrote.
 impl fmt::Display for Type {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(sql) = self.sql() {
+            return sql.fmt(f);
+        }
         match self.shape() {
             Shape::Boolean => f.write_str("boolean"),
             Shape::Number => f.write_str("number"),

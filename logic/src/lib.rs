@@ -16,13 +16,16 @@
 mod arithmetic;
 mod binders;
 mod boolean;
+mod comprehensions;
 mod joins;
 mod sequences;
 pub mod simplifier;
 mod sort;
+mod summation;
 mod term;
 mod truth;
 
+pub use comprehensions::{BuiltIn, Stretch};
 pub use dashu_ratio::RBig as Ratio;
 pub use sort::Sort;
 pub use term::{Op, Symbol, Term, Terms};

@@ -76,7 +76,7 @@ impl<'t> Term<'t> {
                 (Op::Ite, &[condition, then, otherwise]) => {
                     condition.choose(then.length(), otherwise.length())
                 }
-                _ => return None,
+                _ => return self.length_by_formula(),
             })
         })
     }
@@ -115,7 +115,7 @@ impl<'t> Term<'t> {
                 }
                 (Op::Slice, &[base, from, _]) => base.at(index + from - 1),
                 (Op::Convert, &[base]) => base.at(index).convert(&sort),
-                _ => return None,
+                _ => return sequence.element_by_formula(index),
             })
         })
     }

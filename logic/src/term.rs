@@ -14,7 +14,7 @@ use crate::{Ratio, Sort};
 
 /// A constant or a function with no built-in meaning. Two symbols may share a name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Symbol(u32);
+pub struct Symbol(pub(crate) u32);
 
 /// What a term does with its arguments.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -139,7 +139,10 @@ impl<'t> Terms<'t> {
 
     /// The name that a symbol was given.
     pub fn name(&self, symbol: Symbol) -> Rc<str> {
-        self.names.borrow()[symbol.0 as usize].clone()
+        symbol.built_in().map_or_else(
+            || self.names.borrow()[symbol.0 as usize].clone(),
+            |own| format!("{own:?}").into(),
+        )
     }
 
     /// A new constant.

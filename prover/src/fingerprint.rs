@@ -60,6 +60,7 @@ impl<'t> Writer<'t> {
         let args: Vec<usize> = term.args().iter().map(|&arg| self.term(arg)).collect();
         // A long number's `Debug` leaves out digits.
         let op = match term.op() {
+            Op::Symbol(symbol) if symbol.built_in().is_some() => format!("{:?}", symbol.built_in()),
             Op::Symbol(symbol) => format!("Symbol {}", self.symbol(*symbol)),
             Op::Number(number) => format!("Number {number}"),
             Op::Scale(factor) => format!("Scale {factor}"),

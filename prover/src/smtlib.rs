@@ -5,7 +5,7 @@
 
 use std::fmt::Write;
 
-use lingua_logic::{Op, Ratio, Sort, Term};
+use lingua_logic::{BuiltIn, Op, Ratio, Sort, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::text::Alphabet;
@@ -39,6 +39,10 @@ pub(crate) struct Script<'t> {
     sorts: FxHashMap<Sort, String>,
     functions: FxHashMap<(Op, Vec<Sort>, Sort), String>,
     name_count: usize,
+    /// The sorts of the variables of the open quantifiers.
+    bound_sorts: Vec<String>,
+    /// The names of the sequences that are given by a formula, under quantifiers of these sorts.
+    formulas: FxHashMap<(Term<'t>, Vec<String>), String>,
     /// For each open quantifier, its `let`s: the shared terms that hold a bound variable.
     binders: Vec<Vec<(Term<'t>, String, String)>>,
 }
@@ -162,6 +166,7 @@ impl<'t> Script<'t> {
             Op::Text(text) => return self.alphabet.quote(text),
             Op::Bound(index) => return format!("x{}", self.binders.len() - *index as usize),
             Op::Forall(_) => return self.quantifier(term),
+            _ if term.built_in() == Some(BuiltIn::Function) => return self.by_formula(term),
             Op::Scale(factor) => format!("* {}", numeral(factor, term.sort())),
             Op::NonPositive => {
                 let number = term.args()[0];
@@ -216,6 +221,19 @@ impl<'t> Script<'t> {
         }
         let args: Vec<String> = term.args().iter().map(|&arg| self.term(arg)).collect();
         format!("({operator} {})", args.join(" "))
+    }
+
+    /// Only lemmas speak of such a sequence. It is a function of the variables that are bound around it.
+    fn by_formula(&mut self, sequence: Term<'t>) -> String {
+        let key = (sequence, if sequence.is_closed() { vec![] } else { self.bound_sorts.clone() });
+        if !self.formulas.contains_key(&key) {
+            let (name, sort) = (self.new_name("formula"), self.sort(sequence.sort()));
+            self.command(format_args!("(declare-fun {name} ({}) {sort})", key.1.join(" ")));
+            self.formulas.insert(key.clone(), name);
+        }
+        let (name, variables): (_, String) =
+            (&self.formulas[&key], (1..=key.1.len()).map(|depth| format!(" x{depth}")).collect());
+        if variables.is_empty() { name.clone() } else { format!("({name}{variables})") }
     }
 
     /// Declares the term's operation as an uninterpreted function.
@@ -283,8 +301,10 @@ impl<'t> Script<'t> {
         };
         let sort = self.sort(sort);
         self.binders.push(vec![]);
+        self.bound_sorts.push(sort.clone());
         let (variable, body) = (self.binders.len(), self.term(forall.args()[0]));
         let lets = self.binders.pop().unwrap_or_default();
+        self.bound_sorts.pop();
         let opened: String =
             lets.iter().map(|(_, name, text)| format!("(let (({name} {text})) ")).collect();
         format!("(forall ((x{variable} {sort})) {opened}{body}{})", ")".repeat(lets.len()))

@@ -1,5 +1,6 @@
 //! The commands, and how each ends.
 
+mod database;
 mod derive;
 mod explain;
 mod format;

@@ -2,11 +2,11 @@
 
 use lingua_verifier::language::interpreter::{self, Options, Run};
 use lingua_verifier::language::program::{Program, RoutineId, RoutineKind};
-use lingua_verifier::language::{Sources, check_file};
+use lingua_verifier::language::{Sources, Value, check_file};
 use lingua_verifier::rules::derivation::Seams;
 use lingua_verifier::{Derived, Verdict};
 
-use super::{Exit, choose_unit, inputs};
+use super::{Exit, choose_unit, database, inputs};
 use crate::cli::{RunArguments, RunFormat};
 use crate::files::Disk;
 use crate::output::{Stream, complain};
@@ -29,9 +29,19 @@ pub fn run(arguments: &RunArguments) -> Exit {
     let outcome = choose_unit(program, arguments.name.as_deref(), &kinds).and_then(|unit| {
         let given = inputs::Given::read(arguments)?;
         match lingua_verifier::derive(program, unit, &Default::default(), Seams::Hidden) {
+            Some(_) if arguments.database.is_some() => {
+                Err("a derivation has no tables to keep in a database".into())
+            }
             Some(derived) => run_derived(&derived, &given, arguments, sources),
             None => {
-                Ok(report(&execute(program, unit, &given, arguments)?, program, arguments, sources))
+                let inputs = given.for_unit(&program[unit])?;
+                let run = match &arguments.database {
+                    Some(path) => database::run(path, &program[unit], inputs, |inputs| {
+                        execute(program, unit, inputs, arguments)
+                    })?,
+                    None => execute(program, unit, &inputs, arguments)?,
+                };
+                Ok(report(&run, unit, program, arguments, sources))
             }
         }
     });
@@ -55,7 +65,8 @@ fn run_derived(
     if let Some(correct) = &derived.outcome.correct {
         let program = correct.program();
         return Ok(report(
-            &execute(program, last(program), given, arguments)?,
+            &execute(program, last(program), &given.for_unit(&program[last(program)])?, arguments)?,
+            last(program),
             program,
             arguments,
             sources,
@@ -70,14 +81,11 @@ fn run_derived(
         });
     let mut replays: Vec<_> = refuted
         .filter_map(|(program, example)| {
-            let run = execute(program, last(program), given, arguments)
+            let inputs = given.for_unit(&program[last(program)]).ok()?;
+            let run = execute(program, last(program), &inputs, arguments)
                 .ok()
                 .filter(|run| run.is_admitted)?;
-            let is_its_own = given
-                .for_unit(&program[last(program)])
-                .ok()?
-                .iter()
-                .eq(example.inputs.iter().map(|(_, value)| value));
+            let is_its_own = inputs.iter().eq(example.inputs.iter().map(|(_, value)| value));
             run.failure.is_some().then_some((!is_its_own, run, program))
         })
         .collect();
@@ -85,19 +93,19 @@ fn run_derived(
     let (_, run, program) = replays.first().ok_or(
         "the derivation is not finished, so it has no program to run; verify it to see why",
     )?;
-    Ok(report(run, program, arguments, sources))
+    Ok(report(run, last(program), program, arguments, sources))
 }
 
 fn execute(
     program: &Program,
     unit: RoutineId,
-    given: &inputs::Given,
+    inputs: &[Option<Value>],
     arguments: &RunArguments,
 ) -> Result<Run, String> {
-    let inputs = given.for_unit(&program[unit])?;
     let mut options = Options::default();
     (options.checks, options.max_steps) = (!arguments.no_checks, arguments.max_steps);
-    interpreter::run(program, unit, &inputs, &options).map_err(|error| match &error {
+    options.shows = true;
+    interpreter::run(program, unit, inputs, &options).map_err(|error| match &error {
         interpreter::InputError::Missing { name } => {
             format!("{error}; give it with `--set {name}=…`")
         }
@@ -105,18 +113,26 @@ fn execute(
     })
 }
 
-fn report(run: &Run, program: &Program, arguments: &RunArguments, sources: &Sources) -> Exit {
+fn report(
+    run: &Run,
+    unit: RoutineId,
+    program: &Program,
+    arguments: &RunArguments,
+    sources: &Sources,
+) -> Exit {
+    let unit = &program[unit];
     match arguments.format {
         RunFormat::Human => {
             Stream::Error.write(&human::run_problems(
                 run,
+                unit,
                 program,
                 sources,
                 Stream::Error.wants_colour(),
             ));
-            Stream::Output.write(&human::variables(&run.variables));
+            Stream::Output.write(&human::outcome(run, unit, arguments.database.is_some()));
         }
-        RunFormat::Json => Stream::Output.write(&json::run(run, program, sources)),
+        RunFormat::Json => Stream::Output.write(&json::run(run, unit, program, sources)),
     }
     match &run.failure {
         None => Exit::Success,

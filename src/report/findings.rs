@@ -1,12 +1,13 @@
 //! What there is to say about a file, in words and places, for every format but JSON.
 
 use lingua_verifier::language::interpreter::{CallFrame, Cause, Failure};
-use lingua_verifier::language::program::Program;
+use lingua_verifier::language::program::{Program, Routine};
 use lingua_verifier::language::{Check, Diagnostic, Severity, Site, Sources, Span};
 use lingua_verifier::{ObligationReport, Reason, State, Step, UnitReport, Verdict};
 
-use super::{FileReport, wording};
+use super::{FileReport, tables, wording};
 use crate::output::printable;
+use crate::values::sql_type;
 
 /// How many calls of a long chain are listed.
 const MAX_CALLS: usize = 12;
@@ -124,7 +125,34 @@ pub fn diagnostic(diagnostic: &Diagnostic) -> Finding {
     }
 }
 
-pub fn failure(failure: &Failure, program: &Program, sources: &Sources) -> Finding {
+/// A note with the variables, and one for each table among them.
+fn state_notes(
+    label: &'static str,
+    state: &State,
+    routine: &Routine,
+) -> Vec<(&'static str, String)> {
+    /// A run may fail with far more rows than anyone reads.
+    const MAX_ROWS: usize = 20;
+    let (tables, others) = tables::split(state, routine);
+    let tables = tables.iter().map(|table| {
+        if table.rows.len() > MAX_ROWS { table.title() } else { table.text().trim_end().to_owned() }
+    });
+    (!others.is_empty())
+        .then(|| wording::state(&others))
+        .into_iter()
+        .chain(tables)
+        .map(|text| (label, text))
+        .collect()
+}
+
+/// `given` is what has been shown already.
+pub fn failure(
+    failure: &Failure,
+    given: &State,
+    unit: &Routine,
+    program: &Program,
+    sources: &Sources,
+) -> Finding {
     let mut message = Finding {
         kind: Kind::Error,
         code: failure.kind.name(),
@@ -138,9 +166,17 @@ pub fn failure(failure: &Failure, program: &Program, sources: &Sources) -> Findi
     {
         message.labels.push((span, Some(format!("{kind} is raised here"))));
     }
-    message
-        .notes
-        .extend((!failure.state.is_empty()).then(|| ("there", wording::state(&failure.state))));
+    let routine = wording::failed_in(failure, unit, program);
+    let is_shown_table = |entry: &&(String, _)| {
+        failure.calls.is_empty()
+            && given.contains(entry)
+            && sql_type(routine, &entry.0).is_some_and(|ty| ty.rows().is_some())
+    };
+    let state: State =
+        failure.state.iter().filter(|entry| !is_shown_table(entry)).cloned().collect();
+    message.notes.extend(
+        state_notes("there", &state, routine).into_iter().filter(|_| failure.state != *given),
+    );
     // A recursion repeats one call many times over.
     let repeats: Vec<&[CallFrame]> = failure.calls.chunk_by(|a, b| a == b).collect();
     for (index, same) in repeats.iter().enumerate() {
@@ -170,7 +206,7 @@ pub fn obligation(
     file: &FileReport,
     program: &Program,
 ) -> Option<Finding> {
-    let (sources, name, site) = (&file.checked.sources, &program[unit.id].name, obligation.site);
+    let (sources, routine, site) = (&file.checked.sources, &program[unit.id], obligation.site);
     let program =
         obligation.step.as_ref().and_then(|step| step.program.as_deref()).unwrap_or(program);
     let mut message = match &obligation.verdict {
@@ -183,21 +219,16 @@ pub fn obligation(
             notes: wording::hole(hole),
         },
         Verdict::Refuted(counterexample) => {
-            let mut message = failure(&counterexample.failure, program, sources);
-            message.kind = Kind::Refuted;
             let given: State = counterexample
                 .inputs
                 .iter()
                 .filter(|(_, value)| value.is_some())
                 .cloned()
                 .collect();
-            message
-                .notes
-                .retain(|(note, _)| *note != "there" || counterexample.failure.state != given);
-            message
-                .notes
-                .splice(0..0, (!given.is_empty()).then(|| ("input", wording::state(&given))));
-            message.notes.push(("replay", wording::replay(&file.path(), name, counterexample)));
+            let mut message = failure(&counterexample.failure, &given, routine, program, sources);
+            message.kind = Kind::Refuted;
+            message.notes.splice(0..0, state_notes("input", &given, routine));
+            message.notes.push(("replay", wording::replay(&file.path(), routine, counterexample)));
             message
         }
         Verdict::Unproved(reason) => {

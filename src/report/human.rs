@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use lingua_verifier::language::Sources;
 use lingua_verifier::language::interpreter::Run;
-use lingua_verifier::language::program::Program;
-use lingua_verifier::{Report, State, Status, UnitReport};
+use lingua_verifier::language::program::{Program, Routine};
+use lingua_verifier::{Report, Status, UnitReport};
 
 use super::findings::{self, Finding, Kind};
-use super::{FileReport, FileStatus, Remarks, Writer, wording};
+use super::{FileReport, FileStatus, Remarks, Writer, tables, wording};
 use crate::output::{Stream, printable};
 
 pub struct Human {
@@ -180,7 +180,13 @@ fn counted(count: usize, noun: &str) -> String {
 }
 
 /// The annotations that a run skipped, and the error that it ended in.
-pub fn run_problems(run: &Run, program: &Program, sources: &Sources, colour: bool) -> String {
+pub fn run_problems(
+    run: &Run,
+    unit: &Routine,
+    program: &Program,
+    sources: &Sources,
+    colour: bool,
+) -> String {
     let skipped = run.skipped.iter().map(|&span| Finding {
         kind: Kind::Note,
         code: "",
@@ -188,16 +194,27 @@ pub fn run_problems(run: &Run, program: &Program, sources: &Sources, colour: boo
         labels: vec![(span, None)],
         notes: vec![],
     });
-    let messages =
-        skipped.chain(run.failure.iter().map(|each| findings::failure(each, program, sources)));
+    let messages = skipped.chain(
+        run.failure.iter().map(|each| findings::failure(each, &vec![], unit, program, sources)),
+    );
     messages.map(|message| render(&message, sources, colour)).collect()
 }
 
-/// One line for each variable.
-pub fn variables(variables: &State) -> String {
+/// What the run printed, then a line for each variable, then the tables. Those in a file are only counted.
+pub fn outcome(run: &Run, unit: &Routine, has_file: bool) -> String {
+    let shown = run.shown.iter().map(|own| {
+        format!("{}({})\n\n", tables::drawn(&own.row, &own.rows), tables::count(&own.rows))
+    });
+    let (tables, variables) = tables::split(&run.variables, unit);
+    let is_in_file = |name: &str| {
+        has_file && unit.database().any(|(slot, _)| unit.variables[slot.0].name == name)
+    };
+    let tables = tables
+        .iter()
+        .map(|table| if is_in_file(table.name) { table.title() + "\n" } else { table.text() });
     let lines = variables.iter().map(|(name, value)| match value {
-        Some(value) => printable(&format!("{name} = {value}\n")),
+        Some(value) => format!("{name} = {value}\n"),
         None => format!("{name} is uninitialised\n"),
     });
-    lines.collect()
+    printable(&shown.chain(lines).chain(tables).collect::<String>())
 }

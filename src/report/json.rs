@@ -1,16 +1,17 @@
 //! Reports for programs. Fields may be added, and none may change.
 
 use lingua_verifier::language::interpreter::{self, Cause, Run};
-use lingua_verifier::language::program::Program;
+use lingua_verifier::language::program::{Program, Routine};
+use lingua_verifier::language::sql::Shown;
 use lingua_verifier::language::syntax::tree::Expr;
 use lingua_verifier::language::{self as language, Severity, Sources, Span};
-use lingua_verifier::{ObligationReport, Reason, UnitReport, Verdict};
+use lingua_verifier::{Annotation, ObligationReport, Reason, UnitReport, Verdict};
 use serde::Serialize;
 use serde_json::{Map, Value as Json, json};
 
 use super::{FileReport, FileStatus, Remarks, Writer, wording};
 use crate::output::Stream;
-use crate::values::state_to_json;
+use crate::values::{state_to_json, to_json};
 
 const VERSION: u32 = 1;
 
@@ -160,7 +161,12 @@ impl Diagnostic {
 }
 
 impl Failure {
-    fn of(failure: &interpreter::Failure, program: &Program, sources: &Sources) -> Failure {
+    fn of(
+        failure: &interpreter::Failure,
+        unit: &Routine,
+        program: &Program,
+        sources: &Sources,
+    ) -> Failure {
         /// A deep recursion would otherwise fill the report.
         const MAX_CALLS: usize = 100;
         let calls = failure.calls.iter().take(MAX_CALLS);
@@ -173,7 +179,7 @@ impl Failure {
                 Cause::Error(kind, _) => Some(kind.name()),
                 _ => None,
             },
-            state: state_to_json(&failure.state),
+            state: state_to_json(&failure.state, wording::failed_in(failure, unit, program)),
             calls: calls
                 .map(|call| Call {
                     name: program[call.callee].name.clone(),
@@ -187,7 +193,7 @@ impl Failure {
 impl Obligation {
     fn of(
         report: &ObligationReport,
-        unit: &str,
+        unit: &Routine,
         file: &FileReport,
         program: &Program,
     ) -> Obligation {
@@ -228,9 +234,9 @@ impl Obligation {
             Verdict::Refuted(example) => {
                 obligation.status = "refuted";
                 obligation.counterexample = Some(Counterexample {
-                    inputs: state_to_json(&example.inputs),
+                    inputs: state_to_json(&example.inputs, unit),
                     error: example.failure.kind.name(),
-                    failure: Failure::of(&example.failure, program, sources),
+                    failure: Failure::of(&example.failure, unit, program, sources),
                     replay: wording::replay(&file.path(), unit, example),
                 });
             }
@@ -238,7 +244,16 @@ impl Obligation {
                 obligation.status = "unproved";
                 obligation.reason = Some(wording::reason(reason, report.site, program, sources).0);
                 if let Reason::TooWeak { state, .. } | Reason::NotRunnable(state) = reason {
-                    obligation.state = Some(state_to_json(state));
+                    let owner = if let Reason::TooWeak {
+                        annotation: Annotation::Postcondition(callee),
+                        ..
+                    } = reason
+                    {
+                        &program[*callee]
+                    } else {
+                        unit
+                    };
+                    obligation.state = Some(state_to_json(state, owner));
                 }
                 if let Reason::Hole(hole) = reason {
                     let [pre, post] =
@@ -274,7 +289,7 @@ impl Unit {
             obligations: unit
                 .obligations
                 .iter()
-                .map(|each| Obligation::of(each, &routine.name, file, program))
+                .map(|each| Obligation::of(each, routine, file, program))
                 .collect(),
         }
     }
@@ -336,14 +351,21 @@ impl Writer for Document {
     }
 }
 
-pub fn run(run: &Run, program: &Program, sources: &Sources) -> String {
+pub fn run(run: &Run, unit: &Routine, program: &Program, sources: &Sources) -> String {
     let mut outcome = json!({
         "status": if run.failure.is_some() { "error" } else { "ok" },
         "error": run.failure.as_ref().map(|failure| failure.kind.name()),
-        "variables": state_to_json(&run.variables),
+        "variables": state_to_json(&run.variables, unit),
     });
     if let Some(failure) = &run.failure {
-        outcome["failure"] = json!(Failure::of(failure, program, sources));
+        outcome["failure"] = json!(Failure::of(failure, unit, program, sources));
+    }
+    if !run.shown.is_empty() {
+        let table = |shown: &Shown| {
+            let ty = shown.row.ty();
+            Json::from_iter(shown.rows.iter().map(|row| to_json(row, Some(&ty))))
+        };
+        outcome["selected"] = run.shown.iter().map(table).collect();
     }
     if !run.skipped.is_empty() {
         outcome["skipped"] =

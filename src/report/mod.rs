@@ -8,6 +8,7 @@ mod junit;
 pub mod page;
 mod sarif;
 pub mod stats;
+mod tables;
 pub mod tree;
 pub mod wording;
 

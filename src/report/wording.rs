@@ -1,7 +1,7 @@
 //! Findings in words, for every format.
 
 use lingua_verifier::language::interpreter::{Cause, Failure};
-use lingua_verifier::language::program::Program;
+use lingua_verifier::language::program::{Program, Routine};
 use lingua_verifier::language::syntax::tree::Expr;
 use lingua_verifier::language::{Check, ErrorKind, Site, Sources};
 use lingua_verifier::rules::derivation::Hole;
@@ -9,7 +9,7 @@ use lingua_verifier::{
     Annotation, Counterexample, ObligationReport, Reason, State, Status, Step, UnitReport, Verdict,
 };
 
-use crate::values::to_json;
+use crate::values::{sql_type, to_json};
 
 /// More than any counterexample is found within.
 pub const STEPS_FOR_A_REPLAY: u64 = 2_000_000;
@@ -29,6 +29,10 @@ pub fn requirement(kind: ErrorKind, site: Site) -> &'static str {
         (Check::LoopVariant, _) => "the loop ends",
         (Check::CallVariant, _) => "the recursion ends",
         (Check::Claim, _) => "the claim holds",
+        (_, ErrorKind::SubordinationViolated) => "the reference is kept",
+        (Check::Constraint, _) => "the constraint is kept",
+        (_, ErrorKind::EmptyField) => "the field is not empty",
+        (_, ErrorKind::TooManyRows) => "the query has at most one row",
         (_, ErrorKind::VariableNotInitialized) => "the variable has a value",
         (_, ErrorKind::Overflow) => "the number is within the limit",
         (Check::Store | Check::CopyBack, _) => "the value fits its type",
@@ -39,6 +43,11 @@ pub fn requirement(kind: ErrorKind, site: Site) -> &'static str {
         (_, ErrorKind::EmptyCollection) => "the collection is not empty",
         _ => "this has a value",
     }
+}
+
+/// The routine whose variables a failure of the unit shows.
+pub fn failed_in<'p>(failure: &Failure, unit: &'p Routine, program: &'p Program) -> &'p Routine {
+    failure.calls.first().map_or(unit, |call| &program[call.callee])
 }
 
 /// What went wrong in a run.
@@ -56,6 +65,11 @@ pub fn complaint(failure: &Failure) -> &'static str {
         (Check::Ghost, _) => "the ghost assignment fails",
         (Check::LoopVariant | Check::CallVariant, _) => "the variant does not decrease",
         (Check::Claim, _) => "the claim does not hold",
+        (_, ErrorKind::SubordinationViolated) => "a reference is broken",
+        (Check::Constraint, ErrorKind::YokeNotSatisfied) => "a constraint is broken",
+        (Check::Constraint, _) => "a constraint raises an error",
+        (_, ErrorKind::EmptyField) => "the field is empty",
+        (_, ErrorKind::TooManyRows) => "the query has more than one row",
         (_, ErrorKind::Overflow) => "the number is beyond the limit",
         (Check::Store | Check::CopyBack, kind) if kind != ErrorKind::YokeNotSatisfied => {
             "the yoke raises an error"
@@ -76,6 +90,7 @@ pub fn complaint(failure: &Failure) -> &'static str {
 pub fn cause(failure: &Failure) -> Option<String> {
     let subject = match (failure.site.check, failure.site.related) {
         (Check::Store | Check::CopyBack, _) => "the yoke",
+        (Check::Constraint, _) => "the constraint",
         (Check::Precondition, Some(_)) => "the precondition",
         (Check::Precondition, None) => "an argument",
         _ => "this",
@@ -92,7 +107,9 @@ pub fn cause(failure: &Failure) -> Option<String> {
 /// What the second place of a check is.
 pub fn related(site: Site) -> Option<&'static str> {
     Some(match site.check {
-        Check::Store | Check::CopyBack | Check::ReferenceInput => "declared here",
+        Check::Store | Check::CopyBack | Check::ReferenceInput | Check::Constraint => {
+            "declared here"
+        }
         Check::Precondition => "required here",
         Check::Assertion => "after this instruction",
         Check::CallVariant => "this must get smaller",
@@ -164,6 +181,13 @@ pub fn reason(
                 "move parts of it into routines with a `pre` or `post`, so that each is proved once",
             ),
         ),
+        Reason::BeyondEncoding { span, what } => (
+            format!(
+                "{what}, in line {}, is beyond the encoding, and no database that was tried fails here",
+                sources.position(*span).line
+            ),
+            None,
+        ),
         Reason::Hole(hole) => {
             let parts = self::hole(hole).into_iter().map(|(name, text)| format!("{name}: {text}"));
             (format!("it is a hole; {}", parts.collect::<Vec<_>>().join("; ")), None)
@@ -227,18 +251,16 @@ pub fn state(state: &State) -> String {
 }
 
 /// The shell command that replays a counterexample.
-pub fn replay(path: &str, unit: &str, counterexample: &Counterexample) -> String {
+pub fn replay(path: &str, unit: &Routine, counterexample: &Counterexample) -> String {
     let path = if path.starts_with('-') { format!("./{path}") } else { path.to_owned() };
     let mut words = vec!["lingua-verify".to_owned(), "run".to_owned(), quote(&path)];
-    if unit != "main" {
-        words.extend(["--name".to_owned(), quote(unit)]);
+    if unit.name != "main" {
+        words.extend(["--name".to_owned(), quote(&unit.name)]);
     }
     for (name, value) in &counterexample.inputs {
-        words.extend(
-            value.iter().flat_map(|value| {
-                ["--set".to_owned(), quote(&format!("{name}={}", to_json(value)))]
-            }),
-        );
+        words.extend(value.iter().flat_map(|value| {
+            ["--set".to_owned(), quote(&format!("{name}={}", to_json(value, sql_type(unit, name))))]
+        }));
     }
     words.extend(counterexample.is_endless().then(|| format!("--max-steps {STEPS_FOR_A_REPLAY}")));
     words.join(" ")

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use lingua_language::program::{Call, Role, RoutineId, RoutineKind};
+use lingua_language::program::{Call, ExprKind, Role, RoutineId, RoutineKind};
 use lingua_language::types::{Shape, Type};
 use lingua_language::{Check, ErrorKind, Site, Span};
 use lingua_logic::{Sort, Term, Truth};
@@ -13,6 +13,9 @@ use crate::{Limitation, Method, Reading};
 impl<'t, 'p> Executor<'t, 'p> {
     /// Yields the result, which for a procedure is of no sort.
     pub fn call(&mut self, call: &'p Call, span: Span) -> Term<'t> {
+        if let Some(operation) = self.program.operation(call.callee) {
+            return self.operate(call, operation, span);
+        }
         let arguments = self.pass_arguments(call);
         let outcome = self.activate(call, arguments, span);
         self.copy_back(call, &outcome[call.values.len()..]);
@@ -76,15 +79,34 @@ impl<'t, 'p> Executor<'t, 'p> {
         let becomes_limited =
             self.program.limit.is_some() && callee.kind.is_code() && !self.frame.is_code;
         let mut arguments = vec![];
-        for (formal, (actual, span)) in callee.parameters().iter().zip(actuals) {
+        let sources = call
+            .values
+            .iter()
+            .map(|value| if let ExprKind::Variable(slot) = value.kind { Some(slot) } else { None });
+        let sources = sources.chain(call.references.iter().map(|(slot, _)| Some(*slot)));
+        for ((formal, (actual, span)), source) in
+            callee.parameters().iter().zip(actuals).zip(sources)
+        {
+            // A table that is held under the same constraints satisfies them.
+            let fits_already = formal.ty.yokes().is_empty()
+                && source
+                    .is_some_and(|slot| self.frame.variables[slot.0].ty.is_same_table(&formal.ty));
             let site = Site::between(Check::Store, span, formal.span);
             let mut argument = self.unset(formal);
             if actual.is_initialised.as_bool() != Some(false) {
                 let store = |this: &mut Self| {
                     if becomes_limited {
-                        this.check(this.is_within_limit(actual.value), ErrorKind::Overflow, site);
+                        this.check(
+                            this.is_within_limit_of(actual.value, &formal.ty),
+                            ErrorKind::Overflow,
+                            site,
+                        );
                     }
-                    argument.value = this.store(actual.value, &formal.ty, site);
+                    argument.value = if fits_already {
+                        actual.value
+                    } else {
+                        this.store(actual.value, &formal.ty, site)
+                    };
                 };
                 self.branch(actual.is_initialised, store, |_| ());
                 argument.is_initialised = actual.is_initialised;
@@ -211,11 +233,13 @@ impl<'t, 'p> Executor<'t, 'p> {
     /// All or none, and nothing for a formal that is still uninitialised.
     fn copy_back(&mut self, call: &'p Call, formals: &[Reading<'t>]) {
         let mut copies = vec![];
-        for (&(slot, span), formal) in call.references.iter().zip(formals) {
+        let declared = &self.program[call.callee].parameters()[call.values.len()..];
+        for ((&(slot, span), formal), declared) in call.references.iter().zip(formals).zip(declared)
+        {
             let site = Site::between(Check::CopyBack, span, self.frame.variables[slot.0].span);
             let (stored, _) = self.branch(
                 formal.is_initialised,
-                |this| this.store_in(slot, formal.value, site),
+                |this| this.store_from(&declared.ty, slot, formal.value, site),
                 |_| formal.value,
             );
             copies.extend(stored.map(|value| (slot, value, formal.is_initialised)));

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use lingua_language::program::{Connective, Domain, Expr, ExprKind, Quantified, Slot};
 use lingua_language::{ErrorKind, Site, Span};
-use lingua_logic::{Sort, Term, Truth};
+use lingua_logic::{Sort, Stretch, Term, Truth};
 
 use crate::executor::{Executor, Faults};
 use crate::stores::sort_of;
@@ -64,6 +64,11 @@ impl<'t, 'p> Executor<'t, 'p> {
             }
             ExprKind::Quantified(quantified) => {
                 let (truth, has_domain) = self.defined_where(|this| {
+                    if let Domain::Elements(table) = &quantified.domain
+                        && this.frame.variables[quantified.variable.0].ty.row().is_some()
+                    {
+                        return this.over_rows(quantified, table);
+                    }
                     let Instances { variable, domain } = this.bind(quantified, expr.span);
                     let body = this.guarded(domain, |this| this.truth(&quantified.body));
                     if quantified.universal {
@@ -97,6 +102,21 @@ impl<'t, 'p> Executor<'t, 'p> {
                 Truth::total(value.convert(&Sort::Bool)).provided(is_defined)
             }
         }
+    }
+
+    /// A quantifier over a table goes through its stretches, whose indexes no `delete` has shifted.
+    fn over_rows(&mut self, quantified: &'p Quantified, table: &'p Expr) -> Truth<'t> {
+        let (terms, table) = (self.terms, self.evaluate(table));
+        let index = terms.fresh(&self.frame.variables[quantified.variable.0].name, Sort::Int);
+        let as_universal = |truth: Truth<'t>| if quantified.universal { truth } else { !truth };
+        let each = table.stretches(index).into_iter().map(|Stretch { range, keeps, element }| {
+            let domain = range.map_or(keeps, |(from, to)| keeps & index.within(from, to));
+            self.set_bound(quantified.variable, element);
+            as_universal(self.guarded(domain, |this| this.truth(&quantified.body)))
+                .forall(index, domain)
+        });
+        let (holds, fails): (Vec<_>, Vec<_>) = each.map(|own| (own.holds, own.fails)).unzip();
+        as_universal(Truth { holds: terms.all(holds), fails: terms.any(fails) })
     }
 
     pub fn set_bound(&mut self, slot: Slot, value: Term<'t>) {

@@ -101,6 +101,7 @@ impl<'t> Executor<'t, '_> {
         for slot in self.outcome_slots() {
             facts.push(self.type_fact(&self.frame.variables[slot.0], self.frame.readings[slot.0]));
         }
+        facts.push(self.links_hold(|_| true));
         facts.extend(
             self.program[self.frame.routine]
                 .post
@@ -117,6 +118,7 @@ impl<'t> Executor<'t, '_> {
         for (position, formal) in routine.parameters().iter().enumerate() {
             facts.push(self.type_fact(formal, self.frame.readings[position]));
         }
+        facts.push(self.links_hold(|_| true));
         facts.extend(routine.pre.iter().map(|conjunct| self.condition(conjunct).holds));
         self.terms.all(facts)
     }

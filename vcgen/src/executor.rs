@@ -13,7 +13,7 @@ use lingua_logic::{Symbol, Term, Terms};
 
 use crate::annotations::Measure;
 use crate::stores::sort_of;
-use crate::{Cut, Generator, Limitation, Method, Obligation, Point, Probe, Reading};
+use crate::{Approximation, Cut, Generator, Limitation, Method, Obligation, Point, Probe, Reading};
 
 pub(crate) struct Executor<'t, 'p> {
     pub terms: &'t Terms<'t>,
@@ -41,6 +41,9 @@ pub(crate) struct Executor<'t, 'p> {
     pub cuts: Vec<Cut<'t>>,
     /// The routines that formulas apply as functions.
     pub functions: IndexMap<RoutineId, Symbol>,
+    /// The functions of SQL that formulas apply without knowing them.
+    pub sql_functions: IndexMap<&'static str, Symbol>,
+    pub approximations: Vec<Approximation>,
 }
 
 /// The variables of the routine or yoke being executed.
@@ -144,6 +147,8 @@ impl<'t, 'p> Executor<'t, 'p> {
             probes: vec![],
             cuts: vec![],
             functions: IndexMap::new(),
+            sql_functions: IndexMap::new(),
+            approximations: vec![],
         }
     }
 
@@ -315,7 +320,9 @@ impl<'t, 'p> Executor<'t, 'p> {
         site: Site,
         limitation: Option<Limitation>,
     ) {
-        if self.context.is_quiet && limitation != Some(Limitation::TooLarge) {
+        if self.context.is_quiet
+            && !matches!(limitation, Some(Limitation::TooLarge | Limitation::RivalErrors))
+        {
             return;
         }
         let (via, point, cuts_before) = (self.call_spans(), self.point(), self.cuts.len());

@@ -1,7 +1,7 @@
 //! Instructions, and the paths on which an error travels to its handler.
 
 use lingua_language::program::{Expr, ExprKind, Instruction, InstructionKind};
-use lingua_language::{Check, ErrorKind, Site};
+use lingua_language::{Check, ErrorKind, Site, sql};
 
 use crate::executor::{ErrorSet, Escape, Executor};
 use crate::{Obligation, Point, Probe};
@@ -10,7 +10,7 @@ use crate::{Obligation, Point, Probe};
 /// replace any by its own.
 fn handled_by(instruction: &Instruction) -> ErrorSet {
     let InstructionKind::IfError(word, _) = &instruction.kind else { return ErrorSet::default() };
-    ErrorSet::of(ErrorKind::HANDLEABLE.into_iter().filter(|error| match &word.kind {
+    ErrorSet::of(ErrorKind::handleable().filter(|error| match &word.kind {
         ExprKind::Word(name) => **name == *error.name(),
         _ => true,
     }))
@@ -106,7 +106,10 @@ impl<'t, 'p> Executor<'t, 'p> {
                     self.require(conjunct, ErrorKind::AssertionNotSatisfied, site);
                 }
             }
-            InstructionKind::Block(block) => self.block(block),
+            InstructionKind::Block(block) => match sql::transaction(self.program, block) {
+                Some(block) => self.transaction(block),
+                None => self.block(block),
+            },
         }
     }
 

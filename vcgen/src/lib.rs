@@ -15,6 +15,7 @@ mod instructions;
 mod loops;
 mod obligations;
 mod operations;
+mod sql;
 mod stores;
 mod unit;
 mod values;
@@ -23,8 +24,10 @@ use lingua_language::program::{Program, Routine, RoutineId, RoutineKind};
 use lingua_logic::Terms;
 
 pub use induction::Induction;
-pub use obligations::{Conditions, Cut, CutKind, Limitation, Obligation, Point, Probe, Reading};
-pub use values::term_of;
+pub use obligations::{
+    Approximation, Conditions, Cut, CutKind, Limitation, Obligation, Point, Probe, Reading,
+};
+pub use values::{term_of, term_of_type};
 
 /// How a unit's obligations are formed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

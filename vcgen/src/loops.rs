@@ -79,7 +79,8 @@ impl<'t, 'p> Executor<'t, 'p> {
             }
         });
         let mut unknowns = vec![];
-        for slot in changed_variables(&looping.body) {
+        let changed = changed_variables(&looping.body);
+        for &slot in &changed {
             let (variable, mut reading) =
                 (&self.frame.variables[slot.0], self.frame.readings[slot.0]);
             let was_initialised =
@@ -94,6 +95,9 @@ impl<'t, 'p> Executor<'t, 'p> {
             let fact = self.type_fact(variable, reading);
             self.assume(fact);
         }
+        self.assume(self.links_hold(|link| {
+            [link.child, link.parent].iter().chain(&link.switch).any(|slot| changed.contains(slot))
+        }));
         unknowns
     }
 

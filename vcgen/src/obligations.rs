@@ -26,6 +26,8 @@ pub struct Conditions<'t> {
     pub probes: Vec<Probe<'t>>,
     /// The places where a value is known only by an annotation.
     pub cuts: Vec<Cut<'t>>,
+    /// The parts of SQL of which the formulas say less than all.
+    pub approximations: Vec<Approximation>,
     /// Whether some paths were left out because the formulas grew too large.
     pub is_truncated: bool,
     /// Each fact, with the position of the one assumed before it.
@@ -85,6 +87,18 @@ pub enum Limitation {
     NoVariant,
     /// Following the bodies of the routines called would make the formulas too large.
     TooLarge,
+    /// A statement might raise errors of several kinds, and a handler tells them apart.
+    RivalErrors,
+}
+
+/// Something in SQL that is beyond the encoding. A proof holds whatever it comes to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Approximation {
+    /// Where it is.
+    pub span: Span,
+    /// What it is, in words.
+    pub what: &'static str,
 }
 
 /// A variable in a symbolic state.

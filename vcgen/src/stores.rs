@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use lingua_language::program::{Assignment, Role, Selector, Slot, Variable};
+use lingua_language::program::{Assignment, ExprKind, Role, Selector, Slot, Variable};
 use lingua_language::types::{Predicate, Shape, Type, Yoke};
 use lingua_language::{Check, ErrorKind, Site, Span};
 use lingua_logic::{Sort, Term};
@@ -10,12 +10,16 @@ use lingua_logic::{Sort, Term};
 use crate::Reading;
 use crate::executor::{Executor, Frame};
 use crate::operations::{with_field, without_field};
+use crate::sql::sort_of_row;
 
 /// A literal of such a length is checked element by element: under a quantifier, the solver would
 /// have to search it.
 const LENGTHS_OF_TABLES: std::ops::Range<i64> = 32..20_000;
 
 pub(crate) fn sort_of(ty: &Type) -> Sort {
+    if let Some(row) = ty.row() {
+        return sort_of_row(row);
+    }
     match ty.shape() {
         Shape::Boolean => Sort::Bool,
         Shape::Number => Sort::Real,
@@ -32,7 +36,9 @@ pub(crate) fn sort_of(ty: &Type) -> Sort {
 /// Whether a store under the type can fail for some value of the sort.
 fn can_refuse(ty: &Type, sort: &Sort) -> bool {
     !ty.yokes().is_empty()
+        || ty.table().is_some_and(|table| !table.keys.is_empty())
         || match (ty.shape(), sort) {
+            _ if ty.row().is_some() => ty.has_written_yoke(),
             (Shape::Integer, Sort::Real) => true,
             (Shape::Collection(_, element), Sort::Sequence(inner)) => can_refuse(element, inner),
             (Shape::Record(attributes), Sort::Tuple(fields)) => {
@@ -60,6 +66,9 @@ impl<'t, 'p> Executor<'t, 'p> {
     }
 
     fn fits_shape(&mut self, value: Term<'t>, ty: &'p Type) -> Term<'t> {
+        if let Some(sql) = ty.sql() {
+            return self.fits_sql(value, sql);
+        }
         let terms = self.terms;
         match ty.shape() {
             Shape::Integer => value.is_whole(),
@@ -114,20 +123,32 @@ impl<'t, 'p> Executor<'t, 'p> {
         }
     }
 
+    /// SQL's data have their own sizes.
+    pub fn is_within_limit_of(&self, value: Term<'t>, ty: &Type) -> Term<'t> {
+        let terms = self.terms;
+        match ty.shape() {
+            _ if self.program.limit.is_none() || ty.sql().is_some() => terms.bool(true),
+            Shape::Collection(_, element) => {
+                terms.forall_in(terms.int(1), value.length(), |index| {
+                    self.is_within_limit_of(value.at(index), element)
+                })
+            }
+            Shape::Record(attributes) => terms.all(
+                attributes
+                    .iter()
+                    .enumerate()
+                    .map(|(position, (_, ty))| self.is_within_limit_of(value.field(position), ty)),
+            ),
+            _ => self.is_within_limit(value),
+        }
+    }
+
     pub fn is_within_limit(&self, value: Term<'t>) -> Term<'t> {
         let terms = self.terms;
         match (&self.program.limit, value.sort()) {
             (Some(limit), Sort::Int | Sort::Real) => {
                 let limit = terms.number(limit.to_ratio());
                 value.within(-limit, limit)
-            }
-            (Some(_), Sort::Sequence(_)) => {
-                terms.forall_in(terms.int(1), value.length(), |index| {
-                    self.is_within_limit(value.at(index))
-                })
-            }
-            (Some(_), Sort::Tuple(_)) => {
-                terms.all(value.fields().into_iter().map(|field| self.is_within_limit(field)))
             }
             _ => terms.bool(true),
         }
@@ -142,7 +163,11 @@ impl<'t, 'p> Executor<'t, 'p> {
         let yokes = terms.any(yokes);
         let is_limited =
             self.program[self.frame.routine].kind.is_code() && variable.role != Role::Ghost;
-        let limit = if is_limited { self.is_within_limit(reading.value) } else { terms.bool(true) };
+        let limit = if is_limited {
+            self.is_within_limit_of(reading.value, &variable.ty)
+        } else {
+            terms.bool(true)
+        };
         let has_some_yoke =
             reading.yoke.within(terms.int(0), terms.int(variable.replacements.len() as i64));
         has_some_yoke
@@ -177,6 +202,9 @@ impl<'t, 'p> Executor<'t, 'p> {
     }
 
     fn check_shape(&mut self, value: Term<'t>, ty: &'p Type, site: Site) {
+        if let Some(sql) = ty.sql() {
+            return self.check_constraints(value, sql, site);
+        }
         match ty.shape() {
             Shape::Collection(_, element) if self.errors_need_names() => {
                 let index = self.terms.fresh("index", Sort::Int);
@@ -253,21 +281,43 @@ impl<'t, 'p> Executor<'t, 'p> {
             self.check_as_one(site, |this| {
                 this.check_shape(part, part_type, site);
                 levels[1..].iter().rev().for_each(|&(value, ty)| this.check_yokes(value, ty, site));
-                for (number, ty) in possible_types(variable) {
-                    this.branch(
-                        reading.yoke.equals(this.terms.int(number)),
-                        |this| this.check_yokes(levels[0].0, ty, site),
-                        |_| (),
-                    );
-                }
+                this.check_present_yokes(slot, levels[0].0, site);
             });
         }
         levels[0].0
     }
 
-    /// Checks a store to a whole variable, and yields its new value.
-    pub fn store_in(&mut self, slot: Slot, value: Term<'t>, site: Site) -> Term<'t> {
-        self.store_part(slot, &[], value, site)
+    fn check_present_yokes(&mut self, slot: Slot, value: Term<'t>, site: Site) {
+        let yoke = self.frame.readings[slot.0].yoke;
+        for (number, ty) in possible_types(&self.frame.variables[slot.0]) {
+            self.branch(
+                yoke.equals(self.terms.int(number)),
+                |this| this.check_yokes(value, ty, site),
+                |_| (),
+            );
+        }
+    }
+
+    /// Checks a store to a variable of a value that has its shape and satisfies its constraints.
+    pub fn check_own_yokes(&mut self, slot: Slot, value: Term<'t>, site: Site) {
+        if possible_types(&self.frame.variables[slot.0]).any(|(_, ty)| !ty.yokes().is_empty()) {
+            self.check_as_one(site, |this| this.check_present_yokes(slot, value, site));
+        }
+    }
+
+    /// Checks a store to a whole variable from one of another type, and yields its new value.
+    pub fn store_from(
+        &mut self,
+        source: &Type,
+        slot: Slot,
+        value: Term<'t>,
+        site: Site,
+    ) -> Term<'t> {
+        if !source.is_same_table(&self.frame.variables[slot.0].ty) {
+            return self.store_part(slot, &[], value, site);
+        }
+        self.check_own_yokes(slot, value, site);
+        value
     }
 
     pub fn write(&mut self, slot: Slot, value: Term<'t>) {
@@ -296,13 +346,14 @@ impl<'t, 'p> Executor<'t, 'p> {
                 steps.push(step);
             }
         }
-        let value = self.evaluate(value);
-        self.store_part(
-            *target,
-            &steps,
-            value,
-            Site::between(Check::Store, span, self.frame.variables[target.0].span),
-        )
+        let (variables, new) = (self.frame.variables, self.evaluate(value));
+        let site = Site::between(Check::Store, span, variables[target.0].span);
+        match value.kind {
+            ExprKind::Variable(source) if steps.is_empty() => {
+                self.store_from(&variables[source.0].ty, *target, new, site)
+            }
+            _ => self.store_part(*target, &steps, new, site),
+        }
     }
 
     pub fn replace_yoke(&mut self, slot: Slot, replacement: usize, span: Span) {

@@ -32,6 +32,7 @@ impl<'t, 'p> Executor<'t, 'p> {
             let fact = self.type_fact(formal, reading);
             self.assume(fact);
         }
+        self.assume(self.links_hold(|_| true));
         for conjunct in &routine.pre {
             let truth = self.condition(conjunct);
             self.assume(truth.holds);
@@ -61,7 +62,7 @@ impl<'t, 'p> Executor<'t, 'p> {
             arguments.iter().map(|each| may_have_value(each).then_some(each.value)).collect();
         let (end, variables) = (self.point(), self.frame.readings.clone());
         let definitions = self.definitions();
-        let Executor { obligations, probes, cuts, facts, fuel, .. } = self;
+        let Executor { obligations, probes, cuts, facts, fuel, approximations, .. } = self;
         Conditions {
             inputs,
             obligations,
@@ -71,6 +72,7 @@ impl<'t, 'p> Executor<'t, 'p> {
             variables,
             probes,
             cuts,
+            approximations,
             is_truncated: fuel == 0,
             facts,
         }

@@ -40,6 +40,12 @@ impl<'t> Unit<'t, '_> {
         }
         match obligation.limitation {
             Some(Limitation::NoVariant) => return Reason::NoVariant,
+            Some(Limitation::RivalErrors) => {
+                return Reason::BeyondEncoding {
+                    span: obligation.site.span,
+                    what: "which of several errors a statement raises first",
+                };
+            }
             Some(_) => return Reason::TooLarge,
             None if self.is_refuted() && *answer != Answer::Invalid => return Reason::UnitRefuted,
             None => {}
@@ -49,7 +55,12 @@ impl<'t> Unit<'t, '_> {
             self.unrunnable(obligation, &model)
                 .or_else(|| suspects.iter().find_map(|cut| self.too_weak(cut, &model)))
         });
-        from_model.unwrap_or_else(|| match answer {
+        let approximation = self
+            .conditions
+            .approximations
+            .last()
+            .map(|own| Reason::BeyondEncoding { span: own.span, what: own.what });
+        from_model.or(approximation).unwrap_or_else(|| match answer {
             Answer::GaveUp(reason) => Reason::GaveUp(reason.clone()),
             _ => Reason::NoProof,
         })
@@ -174,6 +185,7 @@ impl<'t> Unit<'t, '_> {
         let variables = self.program[cut.routine].variables.iter().zip(readings);
         let named = variables.filter(|(variable, reading)| match variable.role {
             Role::Bound => false,
+            _ if variable.is_hidden => false,
             Role::Entry => !is_call && model.holds(reading.is_initialised),
             Role::Result => is_call,
             _ => true,

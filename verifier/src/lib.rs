@@ -19,6 +19,7 @@ mod report;
 mod sampling;
 mod search;
 mod shrinking;
+mod sql;
 mod unit;
 mod warnings;
 

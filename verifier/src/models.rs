@@ -10,6 +10,9 @@ use crate::replay::Inputs;
 
 /// The value of the type's body that a constant stands for.
 pub(crate) fn value_of(constant: &Constant, ty: &Type) -> Option<Value> {
+    if ty.sql().is_some() && ty.table().is_none() {
+        return crate::sql::value_of(constant, ty);
+    }
     Some(match (constant, ty.shape()) {
         (Constant::Bool(truth), _) => Value::Boolean(*truth),
         (Constant::Number(number), _) => Value::Number(number.clone().into()),

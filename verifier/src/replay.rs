@@ -6,7 +6,7 @@ use lingua_prover::{Answer, Effort, Problem};
 
 use crate::unit::Unit;
 use crate::{Counterexample, State, shrinking};
-use lingua_vcgen::term_of;
+use lingua_vcgen::term_of_type;
 
 /// A value for each parameter, or nothing for an output.
 pub(crate) type Inputs = Vec<Option<Value>>;
@@ -72,7 +72,9 @@ impl Unit<'_, '_> {
             }
         };
         if is_new {
-            let (inputs, failure) = shrinking::shrink(inputs, failure.clone(), |smaller| {
+            let types: Vec<_> =
+                self.routine().parameters().iter().map(|formal| formal.ty.clone()).collect();
+            let (inputs, failure) = shrinking::shrink(inputs, &types, failure.clone(), |smaller| {
                 let run = interpreter::run(self.program, self.id, smaller, options).ok()?;
                 self.real_failure(smaller, &run)
                     .filter(|other| other.site == failure.site && self.blame(other) == blamed)
@@ -126,9 +128,15 @@ impl Unit<'_, '_> {
 
     /// For a precondition with an unbounded quantifier, which the interpreter has to skip.
     fn proves_admitted(&mut self, inputs: &Inputs) -> bool {
-        let pinned = self.conditions.inputs.iter().zip(inputs).filter_map(|(input, value)| {
-            Some(input.as_ref()?.equals(term_of(self.terms, value.as_ref()?)))
-        });
+        let pinned = self
+            .conditions
+            .inputs
+            .iter()
+            .zip(inputs)
+            .zip(self.routine().parameters())
+            .filter_map(|((input, value), formal)| {
+                Some(input.as_ref()?.equals(term_of_type(self.terms, value.as_ref()?, &formal.ty)))
+            });
         let goal = self.terms.all(self.conditions.assumptions(self.conditions.start));
         let problem = Problem {
             assumptions: pinned.collect(),

@@ -224,6 +224,13 @@ pub enum Reason {
     NoVariant,
     /// Following the bodies of the routines called would make the formulas too large.
     TooLarge,
+    /// No proof was found, and the formulas say less than all about a piece of SQL.
+    BeyondEncoding {
+        /// That piece.
+        span: Span,
+        /// What is not encoded, in words.
+        what: &'static str,
+    },
     /// A part of a derivation is still to be written.
     Hole(lingua_rules::derivation::Hole),
     /// A rule does not apply, for this reason, whatever the values of the variables.

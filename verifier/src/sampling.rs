@@ -10,6 +10,7 @@ use lingua_language::{Number, Value};
 
 use crate::models::collection;
 use crate::replay::Inputs;
+use crate::sql;
 
 /// The longest collection that is drawn.
 const MAX_LENGTH: i64 = 300;
@@ -78,7 +79,7 @@ impl<'p> Sampler<'p> {
             constants,
         };
         let parameters = self.program[self.unit].parameters().iter();
-        parameters
+        let mut inputs = parameters
             .map(|formal| {
                 let has_value = match formal.role {
                     Role::Output => false,
@@ -88,12 +89,17 @@ impl<'p> Sampler<'p> {
                 };
                 has_value.then(|| style.value(random, &formal.ty, true))
             })
-            .collect()
+            .collect();
+        sql::mend(random, &self.program[self.unit], &mut inputs);
+        inputs
     }
 }
 
 impl Style<'_> {
     fn value(&self, random: &mut Rng, ty: &Type, is_outermost: bool) -> Value {
+        if let Some(sql) = ty.sql() {
+            return sql::value(random, sql, &|random, ty| self.value(random, ty, false));
+        }
         match ty.shape() {
             Shape::Boolean | Shape::Unknown => Value::Boolean(random.bool()),
             Shape::Integer if matches!(ty.yokes(), [Yoke::NonNegative, ..]) => {

@@ -1,8 +1,10 @@
 //! Makes a failing input as small as it will go.
 
+use lingua_language::types::{Shape, Type};
 use lingua_language::{Number, Value};
 
 use crate::replay::Inputs;
+use crate::sql;
 
 /// The most runs spent on one counterexample.
 const MAX_TRIALS: usize = 1_500;
@@ -10,6 +12,7 @@ const MAX_TRIALS: usize = 1_500;
 /// Keeps taking the first simpler input on which `fails` still gives an answer.
 pub(crate) fn shrink<T>(
     mut inputs: Inputs,
+    types: &[Type],
     mut failure: T,
     mut fails: impl FnMut(&Inputs) -> Option<T>,
 ) -> (Inputs, T) {
@@ -17,17 +20,27 @@ pub(crate) fn shrink<T>(
     while std::mem::take(&mut has_shrunk) {
         for position in 0..inputs.len() {
             while let Some(value) = inputs[position].clone() {
-                let smaller = simpler(&value).take(MAX_TRIALS - trials).find_map(|candidate| {
-                    trials += 1;
-                    inputs[position] = Some(candidate);
-                    fails(&inputs)
-                });
+                let smaller = simpler(&value, &types[position]).take(MAX_TRIALS - trials).find_map(
+                    |candidate| {
+                        trials += 1;
+                        inputs[position] = Some(candidate);
+                        fails(&inputs)
+                    },
+                );
                 let Some(smaller) = smaller else {
                     inputs[position] = Some(value.clone());
                     break;
                 };
                 (failure, has_shrunk) = (smaller, true);
             }
+        }
+        let renamings =
+            if types.iter().any(Type::holds_sql) { sql::renamings(&inputs) } else { vec![] };
+        let mut tries = renamings.into_iter().take(MAX_TRIALS - trials).inspect(|_| trials += 1);
+        if let Some((smaller, renamed)) =
+            tries.find_map(|renamed| Some((fails(&renamed)?, renamed)))
+        {
+            (failure, inputs, has_shrunk) = (smaller, renamed, true);
         }
     }
     (inputs, failure)
@@ -36,7 +49,21 @@ pub(crate) fn shrink<T>(
 type Candidates<'v, T> = Box<dyn Iterator<Item = T> + 'v>;
 
 /// Values that are simpler, the boldest first.
-fn simpler(value: &Value) -> Candidates<'_, Value> {
+fn simpler<'v>(value: &'v Value, ty: &'v Type) -> Candidates<'v, Value> {
+    let own = sql::simpler(value, ty).into_iter();
+    if ty.calendar().is_some() {
+        Box::new(own)
+    } else {
+        Box::new(own.chain(simpler_parts(value, ty)))
+    }
+}
+
+fn simpler_parts<'v>(value: &'v Value, ty: &'v Type) -> Candidates<'v, Value> {
+    let part_type = move |name: &str| match ty.shape() {
+        Shape::Collection(_, element) => element,
+        Shape::Record(all) => all.iter().find(|(own, _)| own == name).map_or(ty, |(_, own)| own),
+        _ => ty,
+    };
     match value {
         Value::Boolean(truth) => Box::new(truth.then_some(Value::Boolean(false)).into_iter()),
         Value::Number(number) => Box::new(simpler_numbers(number).into_iter().map(Value::Number)),
@@ -56,10 +83,14 @@ fn simpler(value: &Value) -> Candidates<'_, Value> {
                 .collect();
             Box::new(words.into_iter())
         }
-        Value::List(elements) => Box::new(simpler_elements(elements).map(Value::List)),
-        Value::Array(elements) => Box::new(simpler_elements(elements).map(Value::Array)),
+        Value::List(elements) => {
+            Box::new(simpler_elements(elements, part_type("")).map(Value::List))
+        }
+        Value::Array(elements) => {
+            Box::new(simpler_elements(elements, part_type("")).map(Value::Array))
+        }
         Value::Record(attributes) => Box::new(attributes.iter().flat_map(move |(name, value)| {
-            simpler(value).map(move |value| {
+            simpler(value, part_type(name)).map(move |value| {
                 Value::Record(
                     attributes.clone().into_iter().chain([(name.clone(), value)]).collect(),
                 )
@@ -90,9 +121,9 @@ fn simpler_numbers(number: &Number) -> Vec<Number> {
     candidates
 }
 
-fn simpler_elements(elements: &[Value]) -> Candidates<'_, Vec<Value>> {
+fn simpler_elements<'v>(elements: &'v [Value], ty: &'v Type) -> Candidates<'v, Vec<Value>> {
     let each_simpler = (0..elements.len()).flat_map(move |position| {
-        simpler(&elements[position]).map(move |element| replaced(elements, position, element))
+        simpler(&elements[position], ty).map(move |element| replaced(elements, position, element))
     });
     Box::new(shorter(elements).chain(each_simpler))
 }
@@ -128,8 +159,12 @@ mod tests {
             matches!(&inputs[1], Some(Value::Array(elements)) if elements.iter().any(is_large))
                 .then_some(())
         };
-        let (inputs, ()) =
-            shrink(vec![Some(Value::from(-77)), array(&[3, 987_654, -8]), None], (), fails);
+        let (inputs, ()) = shrink(
+            vec![Some(Value::from(-77)), array(&[3, 987_654, -8]), None],
+            &[0; 3].map(|_| Shape::Unknown.into()),
+            (),
+            fails,
+        );
         assert_eq!(inputs, [Some(Value::from(0)), array(&[1_000]), None]);
     }
 }

@@ -61,6 +61,7 @@ pub(crate) fn verify(run: &Run<'_>, id: RoutineId) -> UnitReport {
             }
             unit.settle(step, false);
         }
+        unit.find_smaller_databases();
         let (warnings, inferred) = (unit.warnings(), inferred_in(run.program, id));
         UnitReport { id, obligations: unit.reports(), assumes: vec![], inferred, warnings }
     })

@@ -71,7 +71,14 @@ impl Checker<'_> {
                 return broken();
             }
         };
-        let operands = arguments.iter().map(|argument| self.typed(argument)).collect();
+        let operand = |argument| {
+            if operation == Operation::Size {
+                self.collection(argument)
+            } else {
+                self.typed(argument)
+            }
+        };
+        let operands = arguments.iter().map(operand).collect();
         self.operation(operation, operands)
     }
 
@@ -91,9 +98,18 @@ impl Checker<'_> {
         references: &[Name],
         span: Span,
     ) -> Option<Call> {
-        let values: Vec<Typed> = values.iter().map(|value| self.typed(value)).collect();
+        let value = |(position, value)| {
+            let formal = self
+                .declared_routine(name)
+                .and_then(|id| self.routines[id.0].parameters().get(position));
+            let wanted =
+                formal.map_or(Shape::Unknown.into(), |formal: &Variable| formal.ty.clone());
+            self.typed_for(value, &wanted)
+        };
+        let values: Vec<Typed> = values.iter().enumerate().map(value).collect();
         let variables = self.reference_arguments(references);
         let callee = self.callee(name, kinds)?;
+        self.note_call(callee, span);
         let (in_condition, in_contract) = (self.frame.mode != Mode::Code, self.frame.in_contract);
         self.frame.calls.push(CallEdge { callee, span, in_condition, in_contract });
 

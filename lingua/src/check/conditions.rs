@@ -110,7 +110,7 @@ impl Checker<'_> {
                 (Domain::Range(self.number(low), self.number(high)), Shape::Integer.into())
             }
             tree::Domain::Elements(collection) => {
-                let collection = self.typed(collection);
+                let collection = self.collection(collection);
                 let element = self.element(&collection, None);
                 (
                     Domain::Elements(collection.expr),

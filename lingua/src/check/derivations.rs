@@ -24,12 +24,13 @@ impl Checker<'_> {
         let id = RoutineId(self.routines.len());
         self.check_captures(development);
         let all_text = self.all_text(development);
-        self.declarations(&[Declaration::Routines(vec![all_text])]);
+        self.without_sql(|checker| checker.declarations(&[Declaration::Routines(vec![all_text])]));
         // Only the rules make a program of this text. What is kept is what it relies on.
         let calls = self.routines[id.0..].iter().flat_map(|routine| &routine.calls);
         let calls = calls.filter(|call| call.callee < id).copied().collect();
         self.routines.truncate(id.0 + 1);
         self.owners.truncate(id.0 + 1);
+        self.sql.users.retain(|user| *user < id);
         let routine = &mut self.routines[id.0];
         (routine.kind, routine.calls, routine.body) = (RoutineKind::Derivation, calls, vec![]);
         self.derivations.push((id, development.clone()));

@@ -24,6 +24,7 @@ pub(super) fn broken() -> Form {
 /// A body in plain words.
 pub(super) fn describe(ty: &Type) -> String {
     match ty.shape() {
+        _ if ty.calendar().is_some() => format!("a {ty}"),
         Shape::Boolean => "a boolean".into(),
         Shape::Number | Shape::Integer => "a number".into(),
         Shape::Word => "a word".into(),
@@ -71,6 +72,11 @@ impl Checker<'_> {
             Written::Compare(first, links) => boolean(self.comparisons(first, links)),
             Written::Arithmetic(operation, left, right) => {
                 let (left, right) = (self.typed(left), self.typed(right));
+                if matches!(operation, Arithmetic::Add | Arithmetic::Subtract)
+                    && left.ty.calendar().or(right.ty.calendar()).is_some()
+                {
+                    return self.on_moments(*operation, [left, right], written.span);
+                }
                 let is_sequence =
                     |own: &Typed| matches!(own.ty.shape(), Shape::Word | Shape::Collection(..));
                 if *operation == Arithmetic::Add && is_sequence(&left) && is_sequence(&right) {
@@ -87,7 +93,7 @@ impl Checker<'_> {
                 )
             }
             Written::Index(collection, index) => {
-                let collection = self.typed(collection);
+                let collection = self.collection(collection);
                 let element = self.element(&collection, None);
                 (ExprKind::Index(collection.expr.into(), self.number(index).into()), element)
             }
@@ -105,17 +111,17 @@ impl Checker<'_> {
                 let ty = self.agree(&then.ty, &otherwise, "the other branch");
                 (ExprKind::If([guard, then.expr, otherwise.expr].into()), ty)
             }
-            Written::Call(name, arguments) => self.function_call(name, arguments, written.span),
+            Written::Call(name, arguments) => self
+                .sql_call(written)
+                .unwrap_or_else(|| self.function_call(name, arguments, written.span)),
+            Written::Sql(sql) => self.sql_expression(&sql.form, written.span),
             Written::Record(attributes) => self.record(attributes),
             Written::Attribute(record, name) => {
-                self.on_attribute(record, name, |_, record, position, attributes| {
-                    (
-                        ExprKind::Attribute(record.expr.into(), position),
-                        attributes[position].1.clone(),
-                    )
-                })
+                let record = self.typed(record);
+                self.attribute_of(record, name, written.span)
             }
             Written::RemoveAttribute(name, record) => {
+                let record = self.typed(record);
                 self.on_attribute(record, name, |_, record, position, mut attributes| {
                     attributes.remove(position);
                     (
@@ -125,7 +131,7 @@ impl Checker<'_> {
                 })
             }
             Written::ChangeAttribute(record, name, value) => {
-                let value = self.typed(value);
+                let (value, record) = (self.typed(value), self.typed(record));
                 self.on_attribute(record, name, |checker, record, position, mut attributes| {
                     attributes[position].1 =
                         checker.agree(&attributes[position].1, &value, "the attribute");
@@ -153,7 +159,10 @@ impl Checker<'_> {
                 boolean(self.quantifier(*universal, names, domain, body, written.span))
             }
             Written::All(kind, yoke) => self.all_elements(*kind, yoke, written.span),
-            Written::Is(subject, ty) => boolean(self.type_test(subject, ty, written.span)),
+            Written::Is(subject, ty) => boolean(
+                self.null_test(subject, ty, written.span)
+                    .unwrap_or_else(|| self.type_test(subject, ty, written.span)),
+            ),
             Written::AllAre(names, ty) => boolean(self.type_tests(names, ty, written.span)),
             Written::After(block, condition) => boolean(self.after(block, condition, written.span)),
         }
@@ -191,6 +200,9 @@ impl Checker<'_> {
                 (Comparison::Equal | Comparison::Unequal, ..) => {
                     self.agree(&left.ty, &right, "the other side");
                 }
+                _ if left.ty.calendar().or(right.ty.calendar()).is_some() => {
+                    drop(self.agree(&left.ty, &right, "the other side"))
+                }
                 (_, Shape::Word, _) | (_, Shape::Unknown, Shape::Word) => {
                     self.expect(&right, Shape::Word)
                 }
@@ -218,13 +230,21 @@ impl Checker<'_> {
         (ExprKind::Apply(Operation::Record(positions.collect()), operands), ty)
     }
 
+    pub(super) fn attribute_of(&mut self, record: Typed, name: &Name, span: Span) -> Form {
+        if record.ty.row().is_some() {
+            return self.read_field(record, name, span);
+        }
+        self.on_attribute(record, name, |_, record, position, attributes| {
+            (ExprKind::Attribute(record.expr.into(), position), attributes[position].1.clone())
+        })
+    }
+
     fn on_attribute(
         &mut self,
-        record: &tree::Expr,
+        record: Typed,
         name: &Name,
         build: impl FnOnce(&mut Self, Typed, usize, Vec<(String, Type)>) -> Form,
     ) -> Form {
-        let record = self.typed(record);
         match self.attribute(&record.ty, record.expr.span, name) {
             Some((position, attributes)) => build(self, record, position, attributes),
             // Unless an error was reported the record has no value, and then neither has the whole.
@@ -258,7 +278,7 @@ impl Checker<'_> {
         span: Span,
     ) -> Option<&'t [(String, Type)]> {
         match record.shape() {
-            Shape::Record(attributes) => return Some(attributes),
+            Shape::Record(attributes) if record.row().is_none() => return Some(attributes),
             Shape::Unknown => {}
             _ => self.mismatch("record-expected", "a record", record, span),
         }

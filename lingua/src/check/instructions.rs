@@ -3,7 +3,7 @@
 use super::Checker;
 use super::scope::Mode;
 use crate::program::{
-    Assignment, Instruction, InstructionKind, Loop, Role, RoutineKind, Selector, Variable,
+    Assignment, Expr, Instruction, InstructionKind, Loop, Role, RoutineKind, Selector, Variable,
 };
 use crate::syntax::tree::{self, InstructionKind as Written, Name};
 use crate::types::{Shape, Type};
@@ -16,8 +16,11 @@ impl Checker<'_> {
             let span = instruction.span;
             let kind = self.instruction(instruction).unwrap_or(InstructionKind::Skip);
             let checked = Instruction { kind, span };
-            let ends_a_step =
-                checked.blocks().is_empty() || matches!(instruction.kind, Written::Off(_));
+            let holds_others = match &instruction.kind {
+                Written::Sql(written) => written.form.holds_instructions(),
+                _ => !instruction.blocks().is_empty(),
+            };
+            let ends_a_step = !holds_others || matches!(instruction.kind, Written::Off(_));
             block.push(checked);
             if ends_a_step {
                 let zones = self
@@ -46,7 +49,11 @@ impl Checker<'_> {
         }
         Some(match &written.kind {
             Written::Skip => InstructionKind::Skip,
-            Written::Assign(name, path, value) => self.assignment(name, path, value)?,
+            Written::Assign(name, path, value) => {
+                let assignment = self.assignment(name, path, value)?;
+                self.keeping_references(assignment, span)
+            }
+            Written::Sql(statement) => self.statement(&statement.form, span)?,
             Written::If(guard, then, otherwise) => {
                 InstructionKind::If(self.boolean(guard), self.block(then), self.block(otherwise))
             }
@@ -71,13 +78,10 @@ impl Checker<'_> {
                 self.frame.variables[slot.0].replacements.push(replacement);
                 InstructionKind::ReplaceYoke(slot, position)
             }
-            Written::Call(name, values, references) => InstructionKind::Call(self.call(
-                name,
-                &[RoutineKind::Proc],
-                values,
-                references,
-                span,
-            )?),
+            Written::Call(name, values, references) => {
+                let call = self.call(name, &[RoutineKind::Proc], values, references, span)?;
+                self.keeping_references(InstructionKind::Call(call), span)
+            }
             Written::Use(name, arguments) => {
                 let check = |checker: &mut Self| {
                     checker.call(name, &[RoutineKind::Lemma], arguments, &[], span)
@@ -119,12 +123,7 @@ impl Checker<'_> {
     ) -> Loop {
         self.frame.has_loop = true;
         let guard = self.boolean(guard);
-        let written = self.conjuncts(invariants, Mode::Condition);
-        let zones = self.frame.zones.iter().flat_map(|zone| zone.iter());
-        let invariants = zones
-            .map(|conjunct| (conjunct.clone(), ErrorKind::AssertionNotSatisfied))
-            .chain(written.into_iter().map(|conjunct| (conjunct, ErrorKind::InvariantNotSatisfied)))
-            .collect();
+        let invariants = self.invariants(invariants);
         Loop {
             keyword,
             guard,
@@ -132,6 +131,16 @@ impl Checker<'_> {
             variant: self.variant(decreases),
             body: self.block(body),
         }
+    }
+
+    /// Those of the zones around a loop, then its own.
+    pub(super) fn invariants(&mut self, written: &[tree::Expr]) -> Vec<(Expr, ErrorKind)> {
+        let written = self.conjuncts(written, Mode::Condition);
+        let zones = self.frame.zones.iter().flat_map(|zone| zone.iter());
+        zones
+            .map(|conjunct| (conjunct.clone(), ErrorKind::AssertionNotSatisfied))
+            .chain(written.into_iter().map(|conjunct| (conjunct, ErrorKind::InvariantNotSatisfied)))
+            .collect()
     }
 
     fn assignment(
@@ -147,8 +156,10 @@ impl Checker<'_> {
         let mut ty: Type = variable.map_or(Shape::Unknown.into(), |variable| variable.ty.clone());
         let mode = if is_annotation { Mode::Condition } else { self.frame.mode };
         self.in_mode(mode, |checker| {
+            let new_row = checker.with_field(name, &ty, written_path, value);
             let (mut path, mut reached) = (vec![], name.span);
-            for selector in written_path {
+            for selector in written_path.iter().filter(|_| new_row.is_none()) {
+                checker.require_open(&ty, reached).then_some(())?;
                 match selector {
                     tree::Selector::Index(index, brackets) => {
                         ty = checker.element_of(&ty, reached, None);
@@ -165,7 +176,7 @@ impl Checker<'_> {
                     }
                 }
             }
-            let value = checker.typed(value);
+            let value = new_row.unwrap_or_else(|| checker.typed_for(value, &ty));
             let part = if written_path.is_empty() { "" } else { "that part of " };
             checker.agree(&ty, &value, &format!("{part}`{name}`"));
             let assignment =

@@ -14,6 +14,7 @@ mod outputs;
 mod recursion;
 mod routines;
 mod scope;
+mod sql;
 mod types;
 mod unit_names;
 
@@ -66,6 +67,7 @@ pub(crate) struct Checker<'a> {
     /// How many more expressions may be checked. `forall i, j in …` and `x, y is …` repeat their
     /// text for each name, which nesting would make exponential.
     fuel: usize,
+    sql: sql::State,
 }
 
 impl<'a> Checker<'a> {
@@ -83,6 +85,7 @@ impl<'a> Checker<'a> {
             frame: Frame::default(),
             derivations: vec![],
             fuel,
+            sql: sql::State::default(),
         };
         let mut exports: FxHashMap<FileId, Scope> = FxHashMap::default();
         for (position, module) in modules.iter().enumerate() {
@@ -107,7 +110,8 @@ impl<'a> Checker<'a> {
             self.routines.iter().any(|own| own.name.split('.').any(|part| part == *name))
         };
         let hidden = crate::syntax::BUILT_IN_FUNCTIONS.iter().copied().filter(is_taken).collect();
-        let mut program = Program { routines: self.routines, limit, hidden };
+        let mut program =
+            Program { routines: self.routines, limit, hidden, operations: self.sql.operations };
         recursion::find_cycles(&mut program, self.diagnostics);
         if self.diagnostics.is_empty() {
             outputs::classify(&mut program);

@@ -44,6 +44,7 @@ impl Parameter<'_> {
     fn is_output(&self) -> bool {
         let variant = self.routine.variant.iter().flat_map(|variant| &variant.components);
         !self.routine.entry_copies.iter().any(|(original, _)| *original == self.slot)
+            && !self.routine.links.iter().any(|link| [link.child, link.parent].contains(&self.slot))
             && !self.is_read_by(self.routine.pre.iter().chain(variant))
             && matches!(self.is_assigned_after(&self.routine.body), Ok(true))
     }

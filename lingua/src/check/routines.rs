@@ -13,7 +13,11 @@ const MAX_PARAMETERS: usize = 1_000;
 impl Checker<'_> {
     pub(crate) fn declarations(&mut self, declarations: &[Declaration]) {
         for declaration in declarations {
+            if matches!(declaration, Declaration::Routines(_) | Declaration::Derivation(_)) {
+                self.resolve_references();
+            }
             match declaration {
+                Declaration::Sql(written) => self.sql_declaration(&written.form),
                 Declaration::Variables { names, ty, is_ghost } => {
                     let ty = self.resolve_type(ty);
                     let role = if *is_ghost { Role::Ghost } else { Role::Local };
@@ -31,6 +35,7 @@ impl Checker<'_> {
                 Declaration::Derivation(development) => self.derivation(development),
             }
         }
+        self.resolve_references();
     }
 
     fn declare_variable(&mut self, name: &Name, role: Role, ty: Type) {
@@ -69,6 +74,7 @@ impl Checker<'_> {
         self.routines.push(Routine::new(text, written.kind, span, variables, arity));
         if written.kind.is_callable() {
             self.declare(&written.name, Meaning::Routine(id));
+            self.link_parameters(id);
         }
         id
     }
@@ -90,13 +96,18 @@ impl Checker<'_> {
         let mode = if written.kind.is_code() { Mode::Code } else { Mode::Condition };
         let variables = self.routines[id.0].variables.clone();
         let frame = Frame { routine: Some(id), variables, mode, ..Frame::default() };
-        let ((), frame) = self.framed(frame, |checker| {
-            checker.header(written, id);
-            checker.scoped(|checker| checker.body(written, id));
-            if written.kind != RoutineKind::Metaprogram {
-                checker.routine_post(written, id);
-            }
+        let (first_sql, frame) = self.framed(frame, |checker| {
+            checker.first_sql_in(|checker| {
+                checker.header(written, id);
+                checker.scoped(|checker| checker.body(written, id));
+                if written.kind != RoutineKind::Metaprogram {
+                    checker.routine_post(written, id);
+                }
+            })
         });
+        if first_sql.is_some() || frame.variables.iter().any(|variable| variable.ty.holds_sql()) {
+            self.sql.users.insert(id);
+        }
         let routine = &mut self.routines[id.0];
         routine.variables = frame.variables;
         routine.calls = frame.calls;
@@ -113,8 +124,10 @@ impl Checker<'_> {
         }
         let mut conditions = vec![];
         if written.kind == RoutineKind::Metaprogram {
+            self.declare_database();
             written.pre.iter().for_each(|clause| self.declare_inputs(clause, &mut conditions));
             self.routines[id.0].arity = self.frame.variables.len();
+            self.link_parameters(id);
         } else {
             conditions.extend(written.pre.iter().cloned());
         }
@@ -159,10 +172,11 @@ impl Checker<'_> {
 
     fn body(&mut self, written: &tree::Routine, id: RoutineId) {
         self.declarations(&written.declarations);
-        self.routines[id.0].body = self.block(&written.body);
+        self.routines[id.0].body = self.routine_block(id, &written.body);
         if let Some((value, _)) = &written.result {
-            let (slot, value) = (Slot(self.routines[id.0].arity), self.typed(value));
+            let slot = Slot(self.routines[id.0].arity);
             let ty = self.frame.variables[slot.0].ty.clone();
+            let value = self.typed_for(value, &ty);
             match written.result {
                 Some((_, None)) => self.expect(&value, Shape::Boolean),
                 _ => drop(self.agree(&ty, &value, "the declared result")),

@@ -23,6 +23,8 @@ pub(super) struct Entry {
 pub(super) enum Meaning {
     Type(Type),
     Routine(RoutineId),
+    /// A table of the database. Outside a metaprogram its name is that of its type.
+    Table(Type),
     Variable(Slot),
 }
 
@@ -72,6 +74,7 @@ pub(super) enum EntryView {
 pub(super) enum Wanted {
     Type,
     Routine,
+    Table,
     Variable,
 }
 
@@ -91,7 +94,7 @@ impl Checker<'_> {
     /// There are no global variables, and a yoke sees no routine.
     fn is_visible(&self, depth: usize, entry: &Entry) -> bool {
         match entry.meaning {
-            Meaning::Type(_) => true,
+            Meaning::Type(_) | Meaning::Table(_) => true,
             Meaning::Routine(_) => self.frame.mode != Mode::Yoke,
             Meaning::Variable(_) => depth >= self.frame.first_scope,
         }
@@ -99,6 +102,12 @@ impl Checker<'_> {
 
     pub(super) fn declare(&mut self, name: &Name, meaning: Meaning) {
         match self.lookup(&name.text) {
+            // A parameter may take the name of the table that it stands for.
+            Some(Entry { meaning: Meaning::Table(_), .. })
+                if matches!(meaning, Meaning::Variable(_)) =>
+            {
+                self.bind(name, meaning)
+            }
             Some(earlier) => self.report(not_free(name, earlier.span)),
             None => self.bind(name, meaning),
         }
@@ -193,11 +202,13 @@ impl Checker<'_> {
         let noun = match wanted {
             Wanted::Type => "type",
             Wanted::Routine => "routine",
+            Wanted::Table => "table",
             Wanted::Variable => "variable",
         };
         let hidden = self.scopes.iter().rev().find_map(|scope| scope.get(text));
         let diagnostic = match (self.lookup(text), hidden) {
-            (Some(other), _) => {
+            (Some(Entry { meaning: Meaning::Table(_), span }), _) if wanted == Wanted::Variable => error(format!("the table `{text}` is not visible here")).label(*span, "declared here").hint(format!("only a metaprogram sees the database: pass it as a parameter, `{text} as {text}`")),
+(Some(other), _) => {
                 error(format!("`{text}` is not a {noun}")).label(other.span, "declared here")
             }
             (None, Some(hidden)) => {
@@ -235,6 +246,7 @@ impl Checker<'_> {
             }
             (Wanted::Type, _) => (BUILT_IN_TYPES, None),
             (Wanted::Routine, _) => (BUILT_IN_FUNCTIONS, None),
+            (Wanted::Table, _) => (&[], None),
             (Wanted::Variable, _) => (&["true", "false"], None),
         };
         let visible = self.scopes.iter().enumerate().flat_map(|(depth, scope)| {
@@ -243,7 +255,8 @@ impl Checker<'_> {
         let candidates = visible.filter(|(_, entry)| {
             matches!(
                 (&entry.meaning, wanted),
-                (Meaning::Type(_), Wanted::Type)
+                (Meaning::Type(_) | Meaning::Table(_), Wanted::Type)
+                    | (Meaning::Table(_), Wanted::Table)
                     | (Meaning::Routine(_), Wanted::Routine)
                     | (Meaning::Variable(_), Wanted::Variable)
             )
@@ -255,7 +268,7 @@ impl Checker<'_> {
             Wanted::Routine => {
                 Some("a routine is declared before its use, or in the same `mulproc`".into())
             }
-            Wanted::Type => None,
+            Wanted::Type | Wanted::Table => None,
         };
         let error = Diagnostic { hint: general, ..error };
         match familiar {
@@ -269,5 +282,12 @@ impl Checker<'_> {
 }
 
 pub(super) fn variable(name: &Name, role: Role, ty: Type) -> Variable {
-    Variable { name: name.text.clone(), span: name.span, role, ty, replacements: vec![] }
+    Variable {
+        name: name.text.clone(),
+        span: name.span,
+        role,
+        ty,
+        replacements: vec![],
+        is_hidden: false,
+    }
 }

@@ -27,7 +27,12 @@ impl Checker<'_> {
 
     fn unbounded_type(&mut self, written: &tree::Type) -> Type {
         match written {
-            tree::Type::Named(name) => self.named_type(name),
+            tree::Type::Named(name) => {
+                let ty = self.named_type(name);
+                self.note_type(&ty, name.span);
+                ty
+            }
+            tree::Type::Sql(written) => self.sql_type(&written.form),
             tree::Type::Collection(kind, element) => {
                 Shape::Collection(*kind, self.resolve_type(element)).into()
             }
@@ -53,7 +58,7 @@ impl Checker<'_> {
                 let base = self.resolve_type(base);
                 let mut yokes = base.yokes().to_vec();
                 yokes.extend(added.iter().map(|yoke| self.yoke(yoke, &base)));
-                Type::new(base.shape().clone(), yokes)
+                base.with_yokes(yokes)
             }
         }
     }
@@ -62,7 +67,8 @@ impl Checker<'_> {
         if let Some(Meaning::Type(ty)) = self.lookup(&name.text).map(|entry| &entry.meaning) {
             return ty.clone();
         }
-        Type::built_in(&name.text).unwrap_or_else(|| {
+        let table = self.table_named(&name.text).map(|(ty, _)| ty.clone());
+        table.or_else(|| Type::built_in(&name.text)).unwrap_or_else(|| {
             self.undeclared(name, Wanted::Type);
             Shape::Unknown.into()
         })
@@ -112,10 +118,10 @@ impl Checker<'_> {
     }
 
     pub(super) fn with_yoke_replaced(&mut self, base: &Type, yoke: &tree::Expr) -> Type {
-        Type::new(base.shape().clone(), vec![self.yoke(yoke, base)])
+        base.with_yokes(vec![self.yoke(yoke, base)])
     }
 
-    fn yoke(&mut self, written: &tree::Expr, subject: &Type) -> Yoke {
+    pub(super) fn yoke(&mut self, written: &tree::Expr, subject: &Type) -> Yoke {
         let frame = Frame { mode: Mode::Yoke, ..Frame::default() };
         let ((_, condition), frame) =
             self.framed(frame, |checker| checker.about_value(written, subject));
@@ -126,7 +132,7 @@ impl Checker<'_> {
     pub(super) fn about_value(&mut self, written: &tree::Expr, subject: &Type) -> (Slot, Expr) {
         self.scoped(|checker| {
             let value = Name { text: "value".into(), span: written.span };
-            let slot = checker.new_variable(&value, Role::Bound, subject.shape().clone().into());
+            let slot = checker.new_variable(&value, Role::Bound, subject.with_yokes(vec![]));
             checker.bind(&value, Meaning::Variable(slot));
             let condition = match &written.kind {
                 ExprKind::Name(name) if Type::built_in(&name.text).is_some() => {
@@ -145,6 +151,7 @@ fn first_name(mut written: &tree::Type) -> Option<&Name> {
     loop {
         match written {
             tree::Type::Named(name) => return Some(name),
+            tree::Type::Sql(_) => return None,
             tree::Type::Record(groups) => return groups.first()?.0.first(),
             tree::Type::Collection(_, inner)
             | tree::Type::Expanded(inner, ..)

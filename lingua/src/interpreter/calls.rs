@@ -57,6 +57,9 @@ impl<'p> Machine<'p> {
     /// Calls a routine, and yields its result if it has one.
     #[inline(never)]
     pub(super) fn call(&mut self, call: &'p Call, span: Span) -> Outcome<Datum> {
+        if let Some(operation) = self.program.operation(call.callee) {
+            return self.operate(call, operation, span);
+        }
         if self.depth == self.options.max_depth || stack_position() < self.stack_floor {
             return self.call_on_new_stack(call, span);
         }

@@ -4,11 +4,12 @@ use std::cmp::Ordering;
 use std::rc::Rc;
 
 use super::sequence::Sequence;
+use super::sql::Table;
 use crate::types::{Collection, Shape, Type};
 use crate::{Number, Value};
 
 /// Each variant holds one machine word at most, so that a datum travels in two registers.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default)]
 pub(super) enum Datum {
     Small(i64),
     /// A number that is not small.
@@ -18,6 +19,10 @@ pub(super) enum Datum {
     Word(Rc<String>),
     Sequence(Rc<Sequence>),
     Record(Rc<Vec<Datum>>),
+    /// An array of rows, with indexes.
+    Table(Rc<Table>),
+    /// The paper's Θ: an empty field.
+    Empty,
     /// The papers' Ω: what a variable holds before it is initialised.
     #[default]
     Unset,
@@ -56,12 +61,18 @@ impl Datum {
 
     #[inline]
     pub fn sequence(&self) -> &Sequence {
-        let Datum::Sequence(sequence) = self else { unreachable!("a collection was checked for") };
-        sequence
+        match self {
+            Datum::Sequence(sequence) => sequence,
+            Datum::Table(table) => table.sequence(),
+            _ => unreachable!("a collection was checked for"),
+        }
     }
 
     #[inline]
     pub fn sequence_mut(&mut self) -> &mut Sequence {
+        if let Datum::Table(table) = self {
+            *self = table.sequence().clone().into();
+        }
         let Datum::Sequence(sequence) = self else { unreachable!("a collection was checked for") };
         Rc::make_mut(sequence)
     }
@@ -85,25 +96,33 @@ impl Datum {
                 _ => sequence.len().max(1),
             },
             Datum::Record(attributes) => attributes.iter().try_fold(0, add)?,
+            Datum::Table(table) => {
+                table.rows().next().map_or(1, |(_, row)| table.len() * row.attributes().len())
+            }
             _ => 1,
         };
         (weight <= most).then_some(weight)
     }
 
-    /// Whether every number in it lies in `-limit..limit`.
-    pub fn is_within(&self, limit: &Number) -> bool {
-        match self {
-            Datum::Small(_) | Datum::Big(_) => self.number().abs() <= *limit,
-            Datum::Sequence(sequence) => sequence.iter().all(|element| element.is_within(limit)),
-            Datum::Record(attributes) => {
-                attributes.iter().all(|attribute| attribute.is_within(limit))
+    /// Whether every number in it lies in `-limit..limit`. SQL's data have their own sizes.
+    pub fn is_within(&self, limit: &Number, ty: &Type) -> bool {
+        match ty.shape() {
+            _ if ty.sql().is_some() || ty.rows().is_some() => true,
+            Shape::Collection(_, inner) => {
+                self.sequence().iter().all(|element| element.is_within(limit, inner))
             }
-            _ => true,
+            Shape::Record(types) => {
+                self.attributes().iter().zip(types).all(|(own, (_, ty))| own.is_within(limit, ty))
+            }
+            _ => self.as_number().is_none_or(|number| number.abs() <= *limit),
         }
     }
 
     /// Nothing if the value lacks the type's body.
     pub fn from_value(value: &Value, ty: &Type) -> Option<Datum> {
+        if let Some(sql) = ty.sql() {
+            return Datum::from_sql_value(value, sql);
+        }
         Some(match (value, ty.shape()) {
             (Value::Boolean(truth), Shape::Boolean) => Datum::from(*truth),
             (Value::Number(number), Shape::Number | Shape::Integer) => Datum::from(number.clone()),
@@ -126,13 +145,19 @@ impl Datum {
 
     /// Nothing if it is uninitialised.
     pub fn to_value(&self, ty: &Type) -> Option<Value> {
+        if ty.sql().is_some() && ty.table().is_none() {
+            return self.to_sql_value(ty);
+        }
         Some(match (self, ty.shape()) {
             (Datum::False | Datum::True, _) => Value::Boolean(*self == Datum::True),
             (Datum::Small(_) | Datum::Big(_), _) => Value::Number(self.number()),
             (Datum::Word(text), _) => Value::Word(text.to_string()),
-            (Datum::Sequence(sequence), Shape::Collection(kind, element)) => {
-                let items =
-                    sequence.iter().map(|item| item.to_value(element)).collect::<Option<_>>()?;
+            (Datum::Sequence(_) | Datum::Table(_), Shape::Collection(kind, element)) => {
+                let items = self
+                    .sequence()
+                    .iter()
+                    .map(|item| item.to_value(element))
+                    .collect::<Option<_>>()?;
                 if *kind == Collection::List { Value::List(items) } else { Value::Array(items) }
             }
             (Datum::Record(data), Shape::Record(attributes)) => {
@@ -173,14 +198,36 @@ impl From<Number> for Datum {
     }
 }
 
-/// Data of one body are ordered, so that collections can be sorted. Words order by code point.
+impl PartialEq for Datum {
+    #[inline]
+    fn eq(&self, other: &Datum) -> bool {
+        match (self, other) {
+            (Datum::Small(left), Datum::Small(right)) => left == right,
+            (Datum::Big(left), Datum::Big(right)) => left == right,
+            (Datum::Word(left), Datum::Word(right)) => left == right,
+            (Datum::Record(left), Datum::Record(right)) => left == right,
+            (Datum::Sequence(_) | Datum::Table(_), Datum::Sequence(_) | Datum::Table(_)) => {
+                self.sequence() == other.sequence()
+            }
+            _ => std::mem::discriminant(self) == std::mem::discriminant(other),
+        }
+    }
+}
+
+impl Eq for Datum {}
+
+/// Data of one body are ordered, so that collections can be sorted. Words order by code point, and an
+/// empty field comes first.
 impl Ord for Datum {
     fn cmp(&self, other: &Datum) -> Ordering {
         match (self, other) {
             (Datum::Small(left), Datum::Small(right)) => left.cmp(right),
+            (Datum::Empty, _) | (_, Datum::Empty) => {
+                matches!(other, Datum::Empty).cmp(&matches!(self, Datum::Empty))
+            }
             (Datum::Small(_) | Datum::Big(_), _) => self.number().cmp(&other.number()),
             (Datum::Word(left), Datum::Word(right)) => left.cmp(right),
-            (Datum::Sequence(left), Datum::Sequence(right)) => left.cmp(right),
+            (Datum::Sequence(_) | Datum::Table(_), _) => self.sequence().cmp(other.sequence()),
             (Datum::Record(left), Datum::Record(right)) => left.cmp(right),
             _ => (*self == Datum::True).cmp(&(*other == Datum::True)),
         }

@@ -119,7 +119,7 @@ impl<'p> Machine<'p> {
     }
 
     #[inline(never)]
-    fn arithmetic(
+    pub(super) fn arithmetic(
         &self,
         operation: Arithmetic,
         left: Datum,

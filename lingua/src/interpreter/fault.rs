@@ -114,10 +114,15 @@ impl Machine<'_> {
     /// Notes that the fault leaves the current call, which was made at `span`.
     #[cold]
     pub(super) fn unwind(&self, fault: &mut Fault, span: Span) {
+        self.keep_state(fault);
+        fault.calls.push(CallFrame { callee: self.frame.routine, span });
+    }
+
+    /// Notes the variables for the report, before they are lost.
+    pub(super) fn keep_state(&self, fault: &mut Fault) {
         fault
             .variables
             .get_or_insert_with(|| (self.frame.routine, self.stack[self.frame.base..].to_vec()));
-        fault.calls.push(CallFrame { callee: self.frame.routine, span });
     }
 
     pub(super) fn failure(&self, fault: Fault) -> Failure {
@@ -130,7 +135,7 @@ impl Machine<'_> {
             let is_shown = match variable.role {
                 Role::Bound | Role::Entry => witnesses.contains(&Slot(index)) && value.is_some(),
                 Role::Result => value.is_some(),
-                _ => true,
+                _ => !variable.is_hidden,
             };
             is_shown.then(|| (variable.name.clone(), value))
         });

@@ -4,7 +4,7 @@ use super::Machine;
 use super::datum::Datum;
 use super::fault::{Fault, Outcome};
 use crate::program::{Expr, Instruction, InstructionKind, Loop};
-use crate::{Check, ErrorKind, Site, Span};
+use crate::{Check, ErrorKind, Site, Span, sql};
 
 impl<'p> Machine<'p> {
     /// Instructions pass on a state that carries an error, except for `if-error`.
@@ -69,7 +69,10 @@ impl<'p> Machine<'p> {
                 self.replace_yoke(*slot, *replacement, span)
             }
             InstructionKind::Call(call) => self.call(call, span).map(drop),
-            InstructionKind::Block(block) => self.block(block),
+            InstructionKind::Block(block) => match sql::transaction(self.program, block) {
+                Some(block) => self.transaction(block),
+                None => self.block(block),
+            },
 
             _ if !self.options.checks => Ok(()),
             InstructionKind::GhostAssign(assignment) => self.assign_ghost(assignment, span),

@@ -17,6 +17,7 @@ mod leaping;
 mod operations;
 mod sequence;
 mod shortcuts;
+mod sql;
 mod stores;
 mod tracing;
 mod watching;
@@ -24,6 +25,7 @@ mod watching;
 use std::collections::BTreeSet;
 
 use crate::program::{Program, Role, RoutineId, Slot, Variable};
+use crate::sql::Shown;
 use crate::{ErrorKind, Number, Span, Value};
 use datum::Datum;
 pub use fault::{CallFrame, Cause, Failure};
@@ -60,6 +62,8 @@ pub struct Options {
     pub leaps: bool,
     /// Whether a loop whose state repeats ends the run, with [`Cause::Repetition`].
     pub finds_cycles: bool,
+    /// Whether to keep what `select` instructions print.
+    pub shows: bool,
 }
 
 impl Default for Options {
@@ -76,6 +80,7 @@ impl Default for Options {
             snapshots: false,
             leaps: false,
             finds_cycles: false,
+            shows: false,
         }
     }
 }
@@ -98,6 +103,9 @@ pub struct Run {
     pub snapshots: Vec<Snapshot>,
     /// Its first and last states, if [`Options::traces`] asks for them.
     pub moments: Vec<Moment>,
+    /// What it printed, if [`Options::shows`] asks for that.
+    #[doc(hidden)]
+    pub shown: Vec<Shown>,
 }
 
 /// Why a unit cannot be run on the inputs given.
@@ -111,6 +119,8 @@ pub enum InputError {
     WrongBody { name: String, ty: String },
     #[error("the input `{name}` is not of its type: storing it raises {error}")]
     Refused { name: String, error: ErrorKind },
+    #[error("the tables do not fit their declarations: {detail}")]
+    Broken { detail: String },
     #[error("`{name}` is a derivation: run the program that it constructs")]
     Derivation { name: String },
 }
@@ -133,6 +143,7 @@ pub fn run(
             machine.stack.push(datum);
         }
         machine.stack.resize(routine.variables.len(), Datum::Unset);
+        machine.check_links().map_err(|fault| refusal(String::new(), *fault, true))?;
         let (is_admitted, outcome) = machine.run_unit(routine);
         let outcome = machine.forget_the_unprintable(routine.span).and(outcome);
         let failure = outcome.err().map(|fault| machine.failure(*fault));
@@ -145,8 +156,16 @@ pub fn run(
             skipped: machine.skipped,
             reached: machine.reached,
             snapshots: machine.snapshots,
+            shown: machine.shown,
         })
     })
+}
+
+fn refusal(name: String, fault: Fault, is_of_tables: bool) -> InputError {
+    match fault.cause {
+        Cause::Detail(detail) if is_of_tables => InputError::Broken { detail },
+        _ => InputError::Refused { name, error: fault.kind },
+    }
 }
 
 /// The state of a run.
@@ -171,6 +190,7 @@ struct Machine<'p> {
     reached: BTreeSet<Span>,
     snapshots: Vec<Snapshot>,
     trace: tracing::Trace,
+    shown: Vec<Shown>,
 }
 
 /// The call or yoke being evaluated.
@@ -204,6 +224,7 @@ impl<'p> Machine<'p> {
             reached: BTreeSet::new(),
             snapshots: vec![],
             trace: Default::default(),
+            shown: vec![],
         }
     }
 
@@ -213,7 +234,11 @@ impl<'p> Machine<'p> {
         input: Option<&Value>,
     ) -> Result<Datum, InputError> {
         let name = formal.name.clone();
-        let Some(value) = input else {
+        let no_rows = Value::Array(vec![]);
+        let Some(value) = input
+            .or(formal.ty.table().map(|_| &no_rows))
+            .filter(|_| input.is_some() || formal.role != Role::Output)
+        else {
             return if formal.role != Role::Input {
                 Ok(Datum::Unset)
             } else {
@@ -225,7 +250,7 @@ impl<'p> Machine<'p> {
         };
         match self.check_argument(&datum, formal, formal.span, self.frame.limit) {
             Ok(()) => Ok(datum),
-            Err(fault) => Err(InputError::Refused { name, error: fault.kind }),
+            Err(fault) => Err(refusal(name, *fault, formal.ty.table().is_some())),
         }
     }
 
@@ -254,6 +279,7 @@ impl<'p> Machine<'p> {
         let routine = &self.program[self.frame.routine];
         let is_reported = |variable: &Variable| match variable.role {
             Role::Entry | Role::Bound => false,
+            _ if variable.is_hidden => false,
             Role::Result => true,
             Role::Ghost if !self.options.checks => false,
             _ => routine.result.is_none() || variable.name != "result",

@@ -25,6 +25,7 @@ impl<'p> Machine<'p> {
             (Operation::Negate, [number]) => Datum::from(-&number.number()),
             (Operation::Abs, [number]) => Datum::from(number.number().abs()),
             (Operation::Size, [Datum::Word(text)]) => text.chars().count().into(),
+            (Operation::Size, [Datum::Table(table)]) => table.len().into(),
             (Operation::Size, [collection]) => collection.sequence().len().into(),
 
             (Operation::Glue, [Datum::Word(left), Datum::Word(right)]) => {
@@ -93,14 +94,20 @@ impl<'p> Machine<'p> {
         result.as_number().map_or(Ok(result), |number| self.sized(number, span))
     }
 
-    fn allow_size(&mut self, size: usize, span: Span) -> Outcome<()> {
+    pub(super) fn allow_size(&mut self, size: usize, span: Span) -> Outcome<()> {
+        self.allow_rows(size, span)?;
+        self.work(size, span)
+    }
+
+    /// The same for a collection that is not gone through.
+    pub(super) fn allow_rows(&self, size: usize, span: Span) -> Outcome<()> {
         if size > self.options.max_size {
             return Err(Fault::exhausted(
                 span,
                 format!("this would be longer than {} elements", self.options.max_size),
             ));
         }
-        self.work(size, span)
+        Ok(())
     }
 }
 

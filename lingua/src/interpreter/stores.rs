@@ -99,7 +99,7 @@ impl<'p> Machine<'p> {
         limit: Option<&Number>,
     ) -> Outcome<()> {
         let site = Site::between(Check::Store, span, formal.span);
-        if limit.is_some_and(|limit| !datum.is_within(limit)) {
+        if limit.is_some_and(|limit| !datum.is_within(limit, &formal.ty)) {
             return Err(Fault::new(ErrorKind::Overflow, site, Cause::Plain));
         }
         self.check_store(datum, &formal.ty, site)
@@ -107,11 +107,12 @@ impl<'p> Machine<'p> {
 
     #[inline(never)]
     pub(super) fn check_store(&mut self, datum: &Datum, ty: &'p Type, site: Site) -> Outcome<()> {
-        match ty.shape() {
-            Shape::Integer if !datum.number().is_whole() => {
+        match (ty.sql(), ty.shape()) {
+            (Some(sql), _) => self.check_constraints(datum, sql, site)?,
+            (_, Shape::Integer) if !datum.number().is_whole() => {
                 return Err(refusal(site, datum, "is not a whole number"));
             }
-            Shape::Collection(..) | Shape::Record(_) => self.check_parts(datum, ty, site)?,
+            (_, Shape::Collection(..) | Shape::Record(_)) => self.check_parts(datum, ty, site)?,
             _ => {}
         }
         ty.yokes().iter().try_for_each(|yoke| self.check_yoke(datum, yoke, site))

@@ -5,7 +5,7 @@ use std::vec;
 
 use super::Rule;
 use super::node::{Builder, Node};
-use super::tree::{Domain, Expr, ExprKind};
+use super::tree::{Domain, Expr, ExprKind, Type};
 use super::words::unquote;
 use crate::program::{Arithmetic, Comparison, Connective, Operation};
 use crate::types::Collection;
@@ -33,6 +33,10 @@ enum Infix {
 /// How tightly an operator binds.
 pub(super) fn level_of(operator: &str) -> u8 {
     infix(operator).1
+}
+
+pub(super) fn comparison_of(operator: &str) -> Option<Comparison> {
+    if let Infix::Compare(comparison) = infix(operator).0 { Some(comparison) } else { None }
 }
 
 /// An operator's meaning, its level, and the loosest level that its right operand may have.
@@ -103,7 +107,13 @@ impl Builder<'_> {
                 }
                 parts.next();
                 (span, in_chain) = (span.to(next.span()), false);
-                ExprKind::Is(left.into(), self.type_atom(&next.child(Rule::type_atom)).into())
+                match next.optional(Rule::type_atom) {
+                    Some(atom) => ExprKind::Is(left.into(), self.type_atom(&atom).into()),
+                    None => {
+                        let null = Type::Named(next.last_token().name());
+                        ExprKind::Not(ExprKind::Is(left.into(), null.into()).at(span).into())
+                    }
+                }
             } else {
                 let (operator, level, right_level) = infix(next.text());
                 if level < loosest {
@@ -177,7 +187,7 @@ impl Builder<'_> {
             let kind = match (indexes.next(), indexes.next()) {
                 (Some(from), Some(to)) => ExprKind::Apply(Operation::Slice, vec![expr, from, to]),
                 (Some(index), None) => ExprKind::Index(expr.into(), index.into()),
-                _ => ExprKind::Attribute(expr.into(), next.child(Rule::name).name()),
+                _ => ExprKind::Attribute(expr.into(), next.last_token().name()),
             };
             span = span.to(next.span());
             expr = Expr { kind, span };
@@ -200,6 +210,12 @@ impl Builder<'_> {
             Rule::number => ExprKind::Number(number(&node)),
             Rule::word => ExprKind::Word(unquote(node.text())),
             Rule::truth => ExprKind::Boolean(node.text() == "true"),
+            Rule::subquery
+            | Rule::moment
+            | Rule::new_row
+            | Rule::expanded_row
+            | Rule::all_rows
+            | Rule::sized => self.sql_expression(&node),
             _ => self.keyword_form(&node),
         };
         Expr { kind, span: primary.span() }

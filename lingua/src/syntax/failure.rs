@@ -7,6 +7,7 @@ use pest::error::{Error, ErrorVariant, InputLocation};
 use super::Rule;
 use super::hyphens::SUBTRACTION;
 use super::nesting::{Nesting, Open, closing_word};
+use super::sql::unsupported_at;
 use super::tokens::{Kind, Scanned};
 use super::words::{RESERVED, is_reserved};
 use crate::diagnostic::nearest;
@@ -29,7 +30,10 @@ pub(super) fn explain(error: &Error<Rule>, scanned: &Scanned<'_>) -> Failure {
     for index in 0..index {
         stop.closed.extend(stop.nesting.advance(&scanned.tokens, index).map(|open| (open, index)));
     }
-    let diagnostic = stop.misspelt_keyword().or_else(|| stop.unclosed());
+    let open: Vec<usize> = stop.nesting.open.iter().map(|open| open.index).collect();
+    let diagnostic = unsupported_at(&scanned.tokens, index, &open)
+        .or_else(|| stop.misspelt_keyword())
+        .or_else(|| stop.unclosed());
     Failure { diagnostic: diagnostic.unwrap_or_else(|| stop.unexpected()), routine: stop.routine() }
 }
 
@@ -71,7 +75,11 @@ impl Stop<'_> {
         let hint = match (token.text, closer) {
             ("elif" | "elsif" | "elseif", _) => "write `else if … fi fi`".to_owned(),
             ("end" | "done" | "endif" | "endwhile", Some(closer)) => format!("write `{closer}`"),
-            ("for" | "foreach" | "repeat", _) => "the only loop is `while … do … od`".to_owned(),
+            ("for" | "foreach" | "repeat", _) => {
+                "the only loop is `while … do … od`, or `for row in T do … od` over a table"
+                    .to_owned()
+            }
+            ("begin" | "BEGIN", _) => "a transaction is `begin transaction … commit`".to_owned(),
             ("var" | "int", _) => "declare a variable with `let x be integer tel`".to_owned(),
             ("assert", _) => "write `asr C rsa`".to_owned(),
             ("assume" | "axiom", _) => "nothing can be assumed; state it in `pre`".to_owned(),
@@ -167,6 +175,9 @@ impl Stop<'_> {
             }
             "if-error" if self.is_in_derivation() => "in a derivation, write `{ … } if-error … fi`",
             "import" => "imports stand at the top of the file",
+            word if word.eq_ignore_ascii_case("create") => {
+                "tables are declared at the top level of a file, outside every program"
+            }
             "return" => "only a `fun` has a `return`, once, after its instructions",
             "post" | "od" | "fi" | "else" | "endproc" | ""
                 if wants("an instruction") && !self.expects(";") =>
@@ -190,7 +201,11 @@ impl Stop<'_> {
 
     fn routine(&self) -> Option<Range<usize>> {
         let tokens = &self.scanned.tokens;
-        let outermost = self.nesting.open.first().filter(|open| open.closer.starts_with("end"))?;
+        let outermost = self
+            .nesting
+            .open
+            .first()
+            .filter(|open| open.closer.starts_with("end") && open.closer != "end")?;
         let mut depth =
             self.nesting.open.iter().filter(|open| open.closer == outermost.closer).count();
         let opener = tokens[outermost.index].text;
@@ -209,10 +224,21 @@ impl Stop<'_> {
 fn expectations(rules: &[Rule]) -> Vec<String> {
     let mut expected: Vec<String> = vec![];
     let continues_expression = rules.contains(&Rule::operator);
+    let continues_sql = rules.contains(&Rule::sql_additive);
     for &rule in rules {
         let Some(description) = describe(rule) else { continue };
-        let is_noise =
-            continues_expression && matches!(&*description, "`(`" | "`[`" | "`.`" | "`is`");
+        let is_noise = continues_expression
+            && matches!(&*description, "`(`" | "`[`" | "`.`" | "`is`")
+            || continues_sql
+                && matches!(
+                    rule,
+                    Rule::p_dot
+                        | Rule::p_open
+                        | Rule::p_open_square
+                        | Rule::word
+                        | Rule::s_and
+                        | Rule::s_or
+                );
         if !is_noise && !expected.contains(&description) {
             expected.push(description);
         }
@@ -225,7 +251,21 @@ fn expectations(rules: &[Rule]) -> Vec<String> {
 
 fn describe(rule: Rule) -> Option<String> {
     let description = match rule {
-        Rule::name | Rule::typed_names => "a name",
+        Rule::name | Rule::typed_names | Rule::sql_name | Rule::new_field => "a name",
+        Rule::sql_or
+        | Rule::sql_and
+        | Rule::sql_not
+        | Rule::sql_sum
+        | Rule::sql_product
+        | Rule::sql_signed
+        | Rule::sql_operand
+        | Rule::output
+        | Rule::sort_key => "an expression",
+        Rule::source => "a table",
+        Rule::column => "a column",
+        Rule::column_type | Rule::any_word => "a column's type",
+        Rule::column_constraint | Rule::table_constraint => "a constraint",
+        Rule::p_equals => "`=`",
         Rule::number => "a number",
         Rule::word => "a word in apostrophes",
         Rule::expression | Rule::condition | Rule::primary => "an expression",
@@ -268,11 +308,21 @@ fn describe(rule: Rule) -> Option<String> {
         | Rule::k_begin_program
         | Rule::k_empty_ap
         | Rule::k_empty_fp
+        | Rule::s_create
+        | Rule::s_begin
+        | Rule::s_varying
+        | Rule::s_interval
+        | Rule::k_row
+        | Rule::k_expand_row
+        | Rule::k_all
+        | Rule::k_table_type
+        | Rule::k_row_type
         | Rule::k_of_value => return None,
         _ => {
+            let name = format!("{rule:?}");
             return Some(format!(
                 "`{}`",
-                format!("{rule:?}").strip_prefix("k_")?.replace('_', "-")
+                name.strip_prefix("k_").or(name.strip_prefix("s_"))?.replace('_', "-")
             ));
         }
     };

@@ -6,6 +6,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::sql;
 use super::tokens::{Kind, Scanned, Token};
 use super::words::{BUILT_IN_FUNCTIONS, RESERVED, is_reserved, normalise_name};
 
@@ -29,7 +30,9 @@ impl Vocabulary {
         let built_in = RESERVED.iter().chain(BUILT_IN_FUNCTIONS).chain(&["value", "result"]);
         let plain = tokens.iter().filter(|t| t.kind == Kind::Name && !t.text.contains('-'));
         let plain = plain.map(|token| token.text).collect::<FxHashSet<_>>();
-        for name in built_in.copied().chain(plain).chain(declared_names(tokens)) {
+        let lingua: Vec<Token<'_>> = tokens.iter().filter(|token| !token.is_sql).copied().collect();
+        let of_sql = if lingua.len() < tokens.len() { sql::HYPHENATED } else { &[] };
+        for name in built_in.chain(of_sql).copied().chain(plain).chain(declared_names(&lingua)) {
             vocabulary.add(name);
         }
         vocabulary
@@ -53,7 +56,11 @@ impl Vocabulary {
             let must_be_name =
                 matches!(before(tokens, index), "call" | "use" | "be" | "as" | "ref")
                     || text_at(tokens, index + 1) == ":=";
-            if token.kind == Kind::Name && token.text.contains('-') && !must_be_name {
+            if token.kind == Kind::Name
+                && token.text.contains('-')
+                && !must_be_name
+                && !token.text.starts_with('"')
+            {
                 for offset in self.subtractions(token.text) {
                     let at = token.span.range().start + offset;
                     marked.replace_range(at..=at, SUBTRACTION);
@@ -113,7 +120,9 @@ fn declared_names<'a>(tokens: &[Token<'a>]) -> Vec<&'a str> {
         }
         let names: Vec<&str> = (index..=last).step_by(2).map(|at| tokens[at].text).collect();
         match (before(tokens, index), text_at(tokens, last + 1)) {
-            ("let" | "forall" | "exists" | "∀" | "∃", _) => declared.extend(names),
+            ("let" | "forall" | "exists" | "∀" | "∃", _) | ("for", "in") => {
+                declared.extend(names)
+            }
             ("set" | "set-type" | "set-body", "as")
             | ("proc" | "fun" | "def" | "lemma" | "claim", "(")
             | ("register", "be" | "for")

@@ -4,7 +4,7 @@ use pest::Parser as _;
 
 use super::node::{Builder, Node};
 use super::tree::{Expr, Instruction, Routine, Type};
-use super::{Grammar, Rule, Vocabulary, failure, nesting, scan};
+use super::{Grammar, Rule, Vocabulary, failure, nesting, scan, sql};
 use crate::{Diagnostic, FileId};
 
 /// A part of a program that can be read on its own.
@@ -54,8 +54,10 @@ fn parse<T>(
         let mut vocabulary = Vocabulary::of(&scanned.tokens);
         known.iter().for_each(|name| vocabulary.add(name));
         let marked = vocabulary.mark_subtractions(&scanned);
-        let mut pairs = Grammar::parse(rule, &marked)
-            .map_err(|error| failure::explain(&error, &scan(&marked, FileId::ROOT)).diagnostic)?;
+        let rescanned = scan(&marked, FileId::ROOT);
+        let readable = sql::for_grammar(&rescanned);
+        let mut pairs = Grammar::parse(rule, &readable)
+            .map_err(|error| failure::explain(&error, &rescanned).diagnostic)?;
         let root = Node::new(pairs.next().expect("a parse has a root"), text, FileId::ROOT);
         let mut diagnostics = vec![];
         let tree = build(&mut Builder::new(&mut diagnostics), &root);

@@ -17,6 +17,7 @@ mod outline;
 mod print;
 mod print_expressions;
 mod programs;
+pub(crate) mod sql;
 mod tokens;
 mod traversal;
 pub mod tree;
@@ -47,6 +48,7 @@ use tree::ExprKind;
 mod grammar {
     #[derive(pest_derive::Parser)]
     #[grammar = "syntax/lingua.pest"]
+    #[grammar = "syntax/sql/sql.pest"]
     pub struct Grammar;
 }
 
@@ -65,12 +67,13 @@ pub(crate) fn parse(
         return None;
     }
     let mut marked = vocabulary.mark_subtractions(&scanned);
-    if let Some(error) = nesting::too_deep(&scan(&marked, file).tokens) {
-        diagnostics.push(error);
-        return None;
-    }
     for failures in 0..MAX_FAILURES {
-        let error = match Grammar::parse(Rule::file, &marked) {
+        let rescanned = scan(&marked, file);
+        if let Some(error) = nesting::too_deep(&rescanned.tokens) {
+            diagnostics.push(error);
+            return None;
+        }
+        let error = match Grammar::parse(Rule::file, &sql::for_grammar(&rescanned)) {
             Ok(_) if failures > 0 => break,
             Ok(mut pairs) => {
                 let root = Node::new(pairs.next()?, text, file);
@@ -78,7 +81,7 @@ pub(crate) fn parse(
             }
             Err(error) => error,
         };
-        let failure = failure::explain(&error, &scan(&marked, file));
+        let failure = failure::explain(&error, &rescanned);
         diagnostics.push(failure.diagnostic);
         // Without the broken routine, the rest of the file can show its own errors.
         let Some(routine) = failure.routine else { break };
@@ -108,6 +111,13 @@ fn literal_value(expr: &tree::Expr) -> Option<Value> {
         ExprKind::Boolean(truth) => Value::Boolean(*truth),
         ExprKind::Number(number) => Value::Number(number.clone()),
         ExprKind::Word(text) => Value::Word(text.clone()),
+        ExprKind::Sql(_) => match expr.sql()? {
+            sql::tree::Expression::Moment(sql::tree::Scalar {
+                form: sql::tree::Form::Moment(_, text),
+                ..
+            }) => Value::Word(text.clone()),
+            _ => return None,
+        },
         ExprKind::Apply(Operation::Negate, operand) => Value::Number(-&number(&operand[0])?),
         ExprKind::Arithmetic(Arithmetic::Divide, above, below) => {
             Value::Number(number(above)?.divide(&number(below)?)?)

@@ -24,7 +24,11 @@ pub(super) struct Nesting {
 impl Nesting {
     /// Takes in one token, and returns the construct that it closes.
     pub fn advance(&mut self, tokens: &[Token<'_>], index: usize) -> Option<Open> {
-        if self.open.last().is_some_and(|open| open.closer == closing_word(tokens, index)) {
+        if self.open.last().is_some_and(|open| {
+            open.closer == closing_word(tokens, index)
+                || matches!(open.closer, "end" | "commit")
+                    && tokens[index].text.eq_ignore_ascii_case(open.closer)
+        }) {
             return self.open.pop();
         }
         self.open.extend(closer(tokens, index).map(|closer| Open { index, closer }));
@@ -51,6 +55,17 @@ fn closer(tokens: &[Token<'_>], index: usize) -> Option<&'static str> {
         "(" => ")",
         "[" => "]",
         "{" => "}",
+        word if tokens[index].is_sql => word.eq_ignore_ascii_case("case").then_some("end")?,
+        _ if previous == "." => return None,
+        word if word.eq_ignore_ascii_case("transaction")
+            && ["begin", "start"].iter().any(|first| previous.eq_ignore_ascii_case(first)) =>
+        {
+            "commit"
+        }
+        "for" if is_named && text(Some(index + 2)) == "in" => "od",
+        "row" if text(Some(index + 2)) == "val" && is_named => "ee",
+        "all" if next == "not" || is_named && matches!(text(Some(index + 2)), "." | "(") => "ee",
+        "expand-row" | "table-type" | "row-type" if is_named => "ee",
         "while" => "od",
         "if" | "if-error" => "fi",
         "asr" => "rsa",

@@ -92,10 +92,12 @@ pub(super) struct Builder<'d> {
     pub diagnostics: &'d mut Vec<Diagnostic>,
     /// How deep the expression being built already is.
     pub depth: usize,
+    /// The same for an expression inside SQL.
+    pub sql_depth: usize,
 }
 
 impl Builder<'_> {
     pub fn new(diagnostics: &mut Vec<Diagnostic>) -> Builder<'_> {
-        Builder { diagnostics, depth: 0 }
+        Builder { diagnostics, depth: 0, sql_depth: 0 }
     }
 }

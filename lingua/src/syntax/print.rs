@@ -43,6 +43,7 @@ impl Display for Instruction {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         f.write_str(&match &self.kind {
             InstructionKind::Skip => "skip".into(),
+            InstructionKind::Sql(statement) => statement.to_string(),
             InstructionKind::Assign(name, path, value) => {
                 let path = path.iter().map(|selector| match selector {
                     Selector::Index(index, _) => format!("[{index}]"),
@@ -106,6 +107,7 @@ impl Display for Declaration {
                 let ghost = if *is_ghost { "ghost " } else { "" };
                 write!(f, "{ghost}let {} be {ty} tel", listed(names))
             }
+            Declaration::Sql(declaration) => declaration.fmt(f),
             Declaration::Type(name, ty) => write!(f, "set-type {name} as {ty} tes"),
             Declaration::Routines(group) if group.len() == 1 => group[0].fmt(f),
             Declaration::Routines(group) => {

@@ -96,17 +96,8 @@ pub(super) fn typed_names(groups: &[(Vec<Name>, Type)]) -> String {
 
 /// A literal as it was written: `0.25` is one number, and `1/4` is a division.
 fn literal(number: &Number) -> String {
-    let (mut scaled, ten) = (number.clone(), Number::from(10));
-    // A fraction with a finite expansion has no more decimals than its denominator has bits.
-    for decimals in (0..=number.bits()).take_while(|_| !number.is_negative()) {
-        if scaled.is_whole() {
-            let digits = format!("{:0>1$}", scaled.to_string(), decimals + 1);
-            let (whole, fraction) = digits.split_at(digits.len() - decimals);
-            return if decimals == 0 { digits } else { format!("{whole}.{fraction}") };
-        }
-        scaled = &scaled * &ten;
-    }
-    format!("({number})")
+    let written = number.in_decimals(0).filter(|_| !number.is_negative());
+    written.unwrap_or_else(|| format!("({number})"))
 }
 
 impl Display for Name {
@@ -132,6 +123,7 @@ impl Display for Expr {
             ExprKind::Number(number) => f.write_str(&literal(number)),
             ExprKind::Word(text) => Value::Word(text.clone()).fmt(f),
             ExprKind::Name(name) => name.fmt(f),
+            ExprKind::Sql(written) => written.fmt(f),
             ExprKind::CurrentRecord => f.write_str("record"),
             ExprKind::Not(operand) => write!(f, "not {}", At(Level::Sum, operand)),
             ExprKind::Compare(first, links) => {
@@ -211,6 +203,7 @@ impl Display for Type {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
             Type::Named(name) => name.fmt(f),
+            Type::Sql(written) => written.fmt(f),
             Type::Collection(kind, element) => write!(f, "{kind}-type {element} ee"),
             Type::Record(groups) => write!(f, "record-type {} ee", typed_names(groups)),
             Type::Expanded(record, name, added) => {

@@ -39,6 +39,7 @@ impl Builder<'_> {
                 }
                 Declaration::Type(node.child(Rule::name).name(), self.type_in(node))
             }
+            Rule::create_table | Rule::set_reference => self.sql_declaration(node)?,
             Rule::derivation => Declaration::Derivation(self.development(node).into()),
             Rule::mulproc => {
                 Declaration::Routines(node.parts().filter_map(|part| self.routine(&part)).collect())
@@ -116,6 +117,7 @@ impl Builder<'_> {
             let last = item.last_token();
             let is_closed =
                 matches!(last.text(), "fi" | "od" | "rsa" | "on" | "ekoy" | "tel" | "tes")
+                    || matches!(last.rule(), Rule::s_commit | Rule::k_ei)
                     || matches!(
                         item.rule(),
                         Rule::proc | Rule::fun | Rule::def | Rule::lemma | Rule::mulproc
@@ -172,7 +174,7 @@ impl Builder<'_> {
                 let yoke = self.expression(&node.child(Rule::expression));
                 Type::Replaced(self.type_in(&node).into(), yoke.into())
             }
-            _ => self.type_in(atom),
+            _ => self.sql_type(&node).unwrap_or_else(|| self.type_in(atom)),
         }
     }
 
@@ -184,6 +186,9 @@ impl Builder<'_> {
 
     pub fn instruction(&mut self, instruction: &Node<'_>) -> InstructionKind {
         let node = instruction.first();
+        if let Some(statement) = self.statement(&node) {
+            return statement;
+        }
         let mut blocks =
             node.all(Rule::block).map(|block| self.block(&block)).collect::<Vec<_>>().into_iter();
         let mut block = || blocks.next().unwrap_or_default();
@@ -192,7 +197,14 @@ impl Builder<'_> {
         match node.rule() {
             Rule::skip => InstructionKind::Skip,
             Rule::assignment => {
-                InstructionKind::Assign(name(), self.selectors(&node), expression(self))
+                let query = node
+                    .optional(Rule::select)
+                    .map(|select| self.sql_expression(&select).at(select.span()));
+                InstructionKind::Assign(
+                    name(),
+                    self.selectors(&node),
+                    query.unwrap_or_else(|| expression(self)),
+                )
             }
             Rule::conditional if node.has(Rule::k_then) => {
                 InstructionKind::If(expression(self), block(), block())
@@ -235,7 +247,7 @@ impl Builder<'_> {
         let mut selectors = vec![];
         for part in assignment.parts() {
             if part.rule() == Rule::attribute {
-                selectors.push(Selector::Attribute(part.child(Rule::name).name()));
+                selectors.push(Selector::Attribute(part.last_token().name()));
             } else if part.rule() == Rule::index {
                 if part.has(Rule::p_range) {
                     self.diagnostics

@@ -1,5 +1,6 @@
 //! A first scan of the text: its tokens, and the spellings that belong to other languages.
 
+use super::sql::Regions;
 use super::words::{normalise_name, unquote};
 use crate::{Diagnostic, FileId, Span};
 
@@ -17,6 +18,7 @@ pub(crate) struct Token<'a> {
     pub kind: Kind,
     pub text: &'a str,
     pub span: Span,
+    pub is_sql: bool,
 }
 
 pub(crate) struct Scanned<'a> {
@@ -24,6 +26,7 @@ pub(crate) struct Scanned<'a> {
     pub file: FileId,
     pub tokens: Vec<Token<'a>>,
     pub errors: Vec<Diagnostic>,
+    pub sql: Regions,
 }
 
 impl Scanned<'_> {
@@ -69,7 +72,8 @@ fn doubtful_break(comment: &str) -> Option<char> {
 }
 
 pub(crate) fn scan(text: &str, file: FileId) -> Scanned<'_> {
-    let mut scanned = Scanned { text, file, tokens: vec![], errors: vec![] };
+    let mut scanned =
+        Scanned { text, file, tokens: vec![], errors: vec![], sql: Regions::default() };
     let mut offset = 0;
     while let Some(first) = text[offset..].chars().next() {
         let rest = &text[offset..];
@@ -80,15 +84,21 @@ pub(crate) fn scan(text: &str, file: FileId) -> Scanned<'_> {
         };
         let (kind, length) = if first.is_whitespace() {
             (None, first.len_utf8())
-        } else if first == '#' {
-            if let Some(doubtful) = doubtful_break(&rest[..line_length()]) {
+        } else if let Some(length) = match first {
+            '#' => Some(line_length()),
+            '-' | '/' => scanned.sql.comment(rest, offset, &scanned.tokens),
+            _ => None,
+        } {
+            if let Some(doubtful) = doubtful_break(&rest[..length]) {
                 let message = format!(
                     "this comment goes on after U+{:04X}, which some editors show as a line break",
                     doubtful as u32
                 );
                 reject(1, message, "put an ordinary line break there, or a space");
             }
-            (None, line_length())
+            (None, length)
+        } else if let Some((kind, length)) = scanned.sql.token(rest) {
+            (Some(kind), length)
         } else if first == '_' || unicode_ident::is_xid_start(first) {
             (Some(Kind::Name), name_length(rest))
         } else if first.is_ascii_digit() {
@@ -137,7 +147,9 @@ pub(crate) fn scan(text: &str, file: FileId) -> Scanned<'_> {
             (None, first.len_utf8())
         };
         if let Some(kind) = kind {
-            scanned.tokens.push(Token { kind, text: &rest[..length], span: span(length) });
+            let token = Token { kind, text: &rest[..length], span: span(length), is_sql: false };
+            let is_sql = scanned.sql.advance(&token, &scanned.tokens, &rest[length..]);
+            scanned.tokens.push(Token { is_sql, ..token });
         }
         offset += length;
         if scanned.errors.len() >= MAX_ERRORS {
@@ -186,7 +198,7 @@ fn foreign(rest: &str) -> Option<(&'static str, &'static str)> {
     found.copied().filter(|_| !rest.starts_with("!="))
 }
 
-fn name_length(rest: &str) -> usize {
+pub(super) fn name_length(rest: &str) -> usize {
     let continues = unicode_ident::is_xid_continue;
     let ends = |&(at, c): &(usize, char)| {
         !(continues(c) || c == '-' && rest[at + 1..].starts_with(continues))
@@ -203,7 +215,7 @@ fn number_length(rest: &str) -> usize {
     }
 }
 
-fn word_length(rest: &str, opening: char) -> Option<usize> {
+pub(super) fn word_length(rest: &str, opening: char) -> Option<usize> {
     let closing = if opening == '\'' { '\'' } else { '’' };
     let mut characters = rest.char_indices().skip(1).peekable();
     loop {

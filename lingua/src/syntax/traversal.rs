@@ -18,6 +18,7 @@ macro_rules! parts {
                     | ExprKind::Word(_)
                     | ExprKind::Name(_)
                     | ExprKind::CurrentRecord
+                    | ExprKind::Sql(_)
                     | ExprKind::AllAre(..) => vec![],
                     ExprKind::Not(operand)
                     | ExprKind::Attribute(operand, _)
@@ -55,6 +56,7 @@ macro_rules! parts {
                 match &$($mutable)? self.kind {
                     InstructionKind::Skip
                     | InstructionKind::Yoke(..)
+                    | InstructionKind::Sql(_)
                     | InstructionKind::Off(_)
                     | InstructionKind::Block(_) => vec![],
                     InstructionKind::Assign(_, path, value) => {

@@ -9,6 +9,7 @@ use std::sync::Arc;
 pub use super::development::{
     Construction, ConstructionKind, Development, Position, Step, Transformation, TransformationKind,
 };
+use super::sql::tree::{self as sql, Written};
 use crate::program::{Arithmetic, Comparison, Connective, Operation, Relation, RoutineKind};
 use crate::types::Collection;
 use crate::{Number, Span};
@@ -37,6 +38,7 @@ pub enum Declaration {
     /// One routine, metaprogram or claim, or the routines of a `mulproc`.
     Routines(Vec<Routine>),
     Derivation(Arc<Development>),
+    Sql(Written<sql::Declaration>),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -67,6 +69,7 @@ pub enum Type {
     Expanded(Box<Type>, Name, Box<Type>),
     Replaced(Box<Type>, Box<Expr>),
     With(Box<Type>, Vec<Expr>),
+    Sql(Written<sql::Type>),
 }
 
 #[derive(Clone, Debug)]
@@ -83,7 +86,12 @@ pub enum InstructionKind {
     Skip,
     Assign(Name, Vec<Selector>, Expr),
     If(Expr, Vec<Instruction>, Vec<Instruction>),
-    While { guard: Expr, invariants: Vec<Expr>, decreases: Vec<Expr>, body: Vec<Instruction> },
+    While {
+        guard: Expr,
+        invariants: Vec<Expr>,
+        decreases: Vec<Expr>,
+        body: Vec<Instruction>,
+    },
     IfError(Expr, Vec<Instruction>),
     Yoke(Name, Expr),
     Call(Name, Vec<Expr>, Vec<Name>),
@@ -92,6 +100,8 @@ pub enum InstructionKind {
     Zone(Expr, Vec<Instruction>),
     Off(Vec<Instruction>),
     Block(Vec<Instruction>),
+    /// No traversal enters it.
+    Sql(Written<sql::Statement>),
 }
 
 #[derive(Clone, Debug)]
@@ -141,6 +151,8 @@ pub enum ExprKind {
     /// `x, y is T`.
     AllAre(Vec<Name>, Box<Type>),
     After(Vec<Instruction>, Box<Expr>),
+    /// No traversal enters it.
+    Sql(Written<sql::Expression>),
 }
 
 #[derive(Clone, Debug, PartialEq)]

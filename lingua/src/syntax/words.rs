@@ -26,7 +26,8 @@ pub(crate) const BUILT_IN_FUNCTIONS: &[&str] = &[
 ];
 
 /// The types that need no declaration.
-pub(crate) const BUILT_IN_TYPES: &[&str] = &["boolean", "integer", "natural", "number", "word"];
+pub(crate) const BUILT_IN_TYPES: &[&str] =
+    &["boolean", "date", "integer", "natural", "number", "time", "timestamp", "word"];
 
 /// The keywords, then the built-in types, then the built-in functions.
 pub fn predefined_words() -> [&'static [&'static str]; 3] {

@@ -8,6 +8,7 @@
 //! such steps that led to it, and [`Depth`] bounds the generations that are followed up.
 
 mod arithmetic;
+mod comprehensions;
 mod functions;
 mod links;
 mod permutations;
@@ -19,7 +20,7 @@ mod wholeness;
 
 use std::collections::VecDeque;
 
-use lingua_logic::{Definition, Op, Sort, Term, Terms};
+use lingua_logic::{BuiltIn, Definition, Op, Sort, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Problem;
@@ -109,6 +110,7 @@ fn with_lemmas<'t>(problem: &Problem<'t, '_>, depth: Depth) -> Saturated<'t> {
         generations: FxHashMap::default(),
         quantifiers: Default::default(),
         totals: Default::default(),
+        comprehensions: Default::default(),
         permutations: Default::default(),
         links: Default::default(),
         products: Default::default(),
@@ -146,6 +148,7 @@ struct Saturation<'t, 'd> {
     generations: FxHashMap<Term<'t>, u32>,
     quantifiers: quantifiers::Quantifiers<'t>,
     totals: totals::Totals<'t>,
+    comprehensions: comprehensions::Comprehensions<'t>,
     permutations: permutations::Permutations<'t>,
     links: links::Links<'t>,
     products: products::Products<'t>,
@@ -180,6 +183,7 @@ impl<'t> Saturation<'t, '_> {
 
     fn visit_new_formulas(&mut self) {
         while let Some((formula, generation)) = self.unvisited.pop_front() {
+            self.comprehensions.begin(formula);
             self.visit(formula, true, generation);
         }
     }
@@ -224,6 +228,10 @@ impl<'t> Saturation<'t, '_> {
     }
 
     fn visit(&mut self, term: Term<'t>, polarity: bool, generation: u32) {
+        if term.built_in() == Some(BuiltIn::Function) {
+            self.result.is_exact = false;
+            return;
+        }
         let polarity = polarity || *term.sort() != Sort::Bool;
         let last = self.depth.generations();
         let is_indexed = self.indexes_terms && generation < last;
@@ -263,6 +271,7 @@ impl<'t> Saturation<'t, '_> {
 
     /// Adds what is known of one term by itself.
     fn meet(&mut self, term: Term<'t>, generation: u32) {
+        self.combine_sums(term, generation);
         match (term.op(), term.args()) {
             (Op::Length, &[sequence]) if *sequence.sort() != Sort::Text => {
                 self.add(self.terms.int(0).at_most(term), generation);
@@ -305,11 +314,13 @@ impl<'t> Saturation<'t, '_> {
                 match term.op() {
                     _ if self.depth == Depth::None => {}
                     Op::Power => self.meet_power(term, generation),
+                    Op::Total if comprehensions::is_sum(term) => self.meet_sum(term, generation),
                     Op::Total => self.meet_total(term, generation),
                     Op::Permutation => {}
                     _ => self.meet_extreme(term, generation),
                 }
             }
+            (Op::Symbol(_), _) if term.built_in().is_some() => self.meet_choice(term, generation),
             (Op::Symbol(symbol), _) => self.meet_application(*symbol, term, generation),
             _ => {}
         }

@@ -20,7 +20,7 @@ pub(super) type Measure<'t> = Option<Term<'t>>;
 pub(super) struct Totals<'t> {
     running: Option<Symbol>,
     /// The measures in use, each with the sort of the elements that it applies to.
-    measures: IndexSet<(Sort, Measure<'t>), FxBuildHasher>,
+    pub measures: IndexSet<(Sort, Measure<'t>), FxBuildHasher>,
     cuts: IndexMap<Term<'t>, IndexSet<Term<'t>, FxBuildHasher>, FxBuildHasher>,
     /// The totals that only lemmas brought in.
     derived: FxHashSet<Term<'t>>,
@@ -102,7 +102,7 @@ impl<'t> Saturation<'t, '_> {
         }
     }
 
-    fn meaning(
+    pub(super) fn meaning(
         &mut self,
         total: Term<'t>,
         sequence: Term<'t>,
@@ -196,7 +196,7 @@ impl<'t> Saturation<'t, '_> {
     }
 
     /// Of two equally long ranges, the one with the smaller weights has the smaller total.
-    fn compare_totals(&mut self, total: Term<'t>) {
+    pub(super) fn compare_totals(&mut self, total: Term<'t>) {
         let &[sequence, from, to, ..] = total.args() else { return };
         for other in self.totals.written.clone().into_iter().take(6) {
             let &[other_sequence, start, end, ..] = other.args() else { continue };

@@ -112,7 +112,10 @@ impl<'s> Subject<'s> {
     pub fn variables(&self, is_wanted: fn(&Shape) -> bool) -> Vec<Slot> {
         let all = self.routine.variables.iter().enumerate();
         let named = all.filter(|(_, each)| {
-            !matches!(each.role, Role::Bound | Role::Result) && is_wanted(each.ty.shape())
+            let is_simple_sql = each.ty.sql().is_some() && each.ty.table().is_none();
+            !matches!(each.role, Role::Bound | Role::Result)
+                && !is_simple_sql
+                && is_wanted(each.ty.shape())
         });
         let mut slots: Vec<Slot> = named.map(|(position, _)| Slot(position)).collect();
         slots.sort_by_key(|slot| self.changed.contains(slot));

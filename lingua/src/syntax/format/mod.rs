@@ -7,7 +7,7 @@ mod style;
 use pest::Parser as _;
 
 use super::node::Node;
-use super::{Grammar, Rule, Vocabulary, scan};
+use super::{Grammar, Rule, Vocabulary, scan, sql};
 use crate::FileId;
 
 /// The text in the one style. Nothing if it does not parse.
@@ -30,7 +30,8 @@ pub(super) fn with_tree<T>(
     let mut vocabulary = Vocabulary::of(&scanned.tokens);
     vocabulary.include(imported);
     let marked = vocabulary.mark_subtractions(&scanned);
-    let root = Grammar::parse(Rule::file, &marked).ok()?.next()?;
+    let readable = sql::for_grammar(&scan(&marked, file));
+    let root = Grammar::parse(Rule::file, &readable).ok()?.next()?;
     Some(read(&Node::new(root, text, file)))
 }
 
