@@ -90,4 +90,17 @@ fn main() {
         &["run", "benches/sieve.lng", "--no-checks", "--set", "n=5000000"],
     );
     measure("fib(32)", &["run", "benches/calls.lng", "--no-checks", "--set", "n=32"]);
+    for (name, task) in [
+        ("inserts", "task='fill'"),
+        ("and ten joins", "task='join'"),
+        ("and updates", "task='update'"),
+    ] {
+        for rows in [10_000, 100_000] {
+            let size = format!("n={rows}");
+            measure(
+                &format!("{rows} {name}"),
+                &["run", "benches/tables.lng", "--set", &size, "--set", task],
+            );
+        }
+    }
 }

@@ -72,10 +72,12 @@ fn every_case_keeps_its_tree_and_its_comments() {
         let original = check_text(&text);
         let Some(formatted) = original.formatted() else {
             assert!(
-                original
-                    .diagnostics
-                    .iter()
-                    .any(|each| ["syntax-error", "unreadable-file"].contains(&each.code)),
+                original.diagnostics.iter().any(|each| [
+                    "syntax-error",
+                    "unreadable-file",
+                    "unsupported-sql"
+                ]
+                .contains(&each.code)),
                 "{text}"
             );
             continue;
@@ -138,4 +140,13 @@ fn a_write_that_fails_loses_nothing() {
     assert!(output.code == 2 && output.stderr.contains("cannot write"), "{}", output.stderr);
     assert_eq!(read(&project, "a.mlng"), UNTIDY);
     assert_eq!(fs::read_dir(project.0.path()).unwrap().count(), 1);
+}
+
+#[test]
+fn sql_keeps_its_letter_case_and_its_comments() {
+    let text = "CREATE TABLE T(Id integer primary key, -- the key\nN Number(5,2));UPDATE T SET N=N*2 WHERE Id IN(1,2)";
+    assert_eq!(
+        check_text(text).formatted().unwrap(),
+        "CREATE TABLE T (\n  Id integer primary key,  -- the key\n  N Number(5, 2)\n);\nUPDATE T SET N = N * 2 WHERE Id IN (1, 2)\n"
+    );
 }

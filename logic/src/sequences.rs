@@ -175,7 +175,9 @@ impl<'t> Term<'t> {
             (Op::Convert, &[base], Some(counted)) if base.sort().element() == Sort::Int => {
                 counted.is_whole().choose(base.total(from, to, Some(counted.floor())), terms.int(0))
             }
-            (_, _, None) => terms.node(Op::Total, &[sequence, from, to], element),
+            (_, _, None) => sequence
+                .short_sum(from, to)
+                .unwrap_or_else(|| terms.node(Op::Total, &[sequence, from, to], element)),
             (_, _, Some(counted)) => {
                 terms.node(Op::Total, &[sequence, from, to, counted], Sort::Int)
             }

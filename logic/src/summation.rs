@@ -3,7 +3,7 @@
 //! A sum is taken apart as far as it is linear. So the sum after `x := x + 1` on some rows is the
 //! very term for the sum before, plus the number of those rows.
 
-use crate::{Op, Sort, Term};
+use crate::{BuiltIn, Op, Sort, Term};
 
 /// How many sums and choices one formula is taken apart at. Each choice may double the pieces.
 const MAX_SPLITS: usize = 48;
@@ -68,5 +68,19 @@ impl<'t> Summation<'t> {
                 .total(self.from, self.to, None)
         };
         terms.all(fixed).choose(sum, zero)
+    }
+}
+
+/// The most weights that are written out.
+const MAX_WRITTEN_OUT: i64 = 8;
+
+impl<'t> Term<'t> {
+    /// The sum of a sequence that is given by a formula, if the range is short and known.
+    pub(crate) fn short_sum(self, from: Term<'t>, to: Term<'t>) -> Option<Term<'t>> {
+        (self.built_in() == Some(BuiltIn::Function) && self.is_closed()).then_some(())?;
+        let (terms, from, to) = (self.terms(), from.as_i64()?, to.as_i64()?);
+        let weights = (to.checked_sub(from)? < MAX_WRITTEN_OUT)
+            .then(|| (from..=to).map(|index| self.at(terms.int(index))))?;
+        Some(terms.sum(&weights.collect::<Vec<_>>()).convert(&self.sort().element()))
     }
 }

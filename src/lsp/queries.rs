@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use lingua_verifier::language::FileId;
 use lingua_verifier::language::program::RoutineKind;
-use lingua_verifier::language::syntax::{Outline, Symbol, SymbolKind, predefined_words};
+use lingua_verifier::language::syntax::{Outline, Symbol, SymbolKind, predefined_words, sql_words};
 use serde_json::{Value as Json, json};
 
 use super::Document;
@@ -16,8 +16,8 @@ fn codes(kind: SymbolKind) -> (u8, u8) {
         SymbolKind::Routine(RoutineKind::Metaprogram | RoutineKind::Derivation) => (2, 9),
         SymbolKind::Routine(_) => (12, 3),
         SymbolKind::Step => (6, 2),
-        SymbolKind::Type => (23, 22),
-        SymbolKind::Attribute => (8, 5),
+        SymbolKind::Type | SymbolKind::Table => (23, 22),
+        SymbolKind::Attribute | SymbolKind::Column => (8, 5),
         _ => (13, 6),
     }
 }
@@ -114,14 +114,19 @@ impl Document {
                 self.earlier_outline.iter().flat_map(|outline: &Outline| &outline.symbols).collect()
             }
         };
-        let own = symbols
-            .into_iter()
-            .rev()
-            .filter(|symbol| (symbol.kind == SymbolKind::Attribute) == is_attribute);
+        let has_tables = symbols.iter().any(|symbol| symbol.kind == SymbolKind::Table);
+        let own = symbols.into_iter().rev().filter(|symbol| {
+            symbol.kind == SymbolKind::Column
+                || (symbol.kind == SymbolKind::Attribute) == is_attribute
+        });
         let own = own.map(|symbol| {
             (symbol.name.text.as_str(), codes(symbol.kind).1, symbol.summary.lines().next())
         });
-        let predefined = predefined_words().into_iter().zip([14, 22, 3]).filter(|_| !is_attribute);
+        let predefined = predefined_words()
+            .into_iter()
+            .chain(has_tables.then(sql_words))
+            .zip([14, 22, 3, 14])
+            .filter(|_| !is_attribute);
         let predefined =
             predefined.flat_map(|(words, kind)| words.iter().map(move |&word| (word, kind, None)));
         let (all, mut seen): (Vec<_>, _) = (own.chain(predefined).collect(), BTreeSet::new());

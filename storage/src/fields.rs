@@ -20,6 +20,8 @@ pub fn declared_type(column: &Column) -> &'static str {
         {
             "NUMERIC"
         }
+        // With no type SQLite converts nothing, so a number stays one unless only text can hold it.
+        (Kind::Number(_), _) => "",
         (Kind::Boolean, _) => "BOOLEAN",
         _ => "TEXT",
     }

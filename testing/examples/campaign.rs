@@ -4,7 +4,8 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 use lingua_testing::{
-    construction, differential, formatting, fuzzing, mutation, printing, random_program, stability,
+    construction, differential, formatting, fuzzing, mutation, printing, random_program,
+    random_sql_program, sqlite, stability,
 };
 
 #[derive(Parser)]
@@ -26,9 +27,22 @@ enum Campaign {
         /// The seed of the first; each next program takes the next seed
         #[arg(long, default_value_t = 0)]
         seed: u64,
+        /// Write programs over a database
+        #[arg(long)]
+        sql: bool,
     },
     /// Print the random program of a seed
-    Show { seed: u64 },
+    Show {
+        seed: u64,
+        #[arg(long)]
+        sql: bool,
+    },
+    /// Run random statements in the interpreter and in SQLite
+    Sqlite {
+        /// How many schemas, each with 40 statements
+        #[arg(long)]
+        schemas: u64,
+    },
     /// Break the verified programs, and verify those that then fail when run
     Mutation {
         /// Take only every so-manyth mutant
@@ -63,10 +77,14 @@ enum Campaign {
 fn main() -> ExitCode {
     lingua_verifier::enable_workers();
     let Cli { campaign, jobs } = Cli::parse();
+    let writer = |sql: bool| if sql { random_sql_program } else { random_program };
     let has_passed = match campaign {
-        Campaign::Differential { programs, seed } => differential::run(seed..seed + programs, jobs),
-        Campaign::Show { seed } => {
-            println!("{}", random_program(seed));
+        Campaign::Sqlite { schemas } => sqlite::run(0..schemas, jobs),
+        Campaign::Differential { programs, seed, sql } => {
+            differential::run(writer(sql), seed..seed + programs, jobs)
+        }
+        Campaign::Show { seed, sql } => {
+            println!("{}", writer(sql)(seed));
             true
         }
         Campaign::Mutation { every } => mutation::run(every, jobs),

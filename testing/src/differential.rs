@@ -7,14 +7,14 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use fastrand::Rng;
 use lingua_language::interpreter::Run;
-use lingua_language::program::{Program, Role, RoutineId};
-use lingua_language::{Check, ErrorKind, check_text};
+use lingua_language::program::{Program, Role, RoutineId, Variable, walk_block};
+use lingua_language::{Check, ErrorKind, Span, Value, check_text};
 use lingua_logic::{Definition, Term, Terms};
 use lingua_prover::{Answer, Effort, Problem, Prover, Settings};
-use lingua_vcgen::{Conditions, Generator, Method, Point, term_of};
+use lingua_vcgen::{Conditions, Generator, Method, Point, term_of_type};
 
+use crate::in_parallel;
 use crate::inputs::{self, Inputs};
-use crate::{generate, in_parallel};
 
 /// More turns and calls than any generated loop or recursion makes.
 const UNROLLINGS: usize = 5;
@@ -30,11 +30,12 @@ struct Findings {
     disagreement: Option<String>,
 }
 
-pub fn run(seeds: Range<u64>, jobs: usize) -> bool {
+/// `write` makes the program of a seed.
+pub fn run(write: fn(u64) -> String, seeds: Range<u64>, jobs: usize) -> bool {
     let seeds: Vec<u64> = seeds.collect();
     let all = in_parallel(&seeds, jobs, |&seed| {
         let mut findings = Findings::default();
-        let outcome = catch_unwind(AssertUnwindSafe(|| examine(seed, &mut findings)))
+        let outcome = catch_unwind(AssertUnwindSafe(|| examine(&write(seed), seed, &mut findings)))
             .unwrap_or(Err("a panic".into()));
         findings.disagreement =
             outcome.err().inspect(|disagreement| println!("seed {seed}: {disagreement}"));
@@ -70,8 +71,8 @@ pub fn run(seeds: Range<u64>, jobs: usize) -> bool {
     disagreements == 0 && runs * 10 >= all.len() * 8 && predicted * 100 >= runs * 98
 }
 
-fn examine(seed: u64, findings: &mut Findings) -> Result<(), String> {
-    let checked = check_text(&generate::program(seed));
+fn examine(text: &str, seed: u64, findings: &mut Findings) -> Result<(), String> {
+    let checked = check_text(text);
     let program = checked.program.ok_or_else(|| {
         format!("the generated program is invalid: {}", checked.diagnostics[0].message)
     })?;
@@ -153,7 +154,8 @@ struct Trial<'a> {
 }
 
 impl Trial<'_> {
-    /// Whether the unrolled obligations imply the run's outcome. Nothing if they are too large.
+    /// Whether the unrolled obligations imply the run's outcome. Nothing if they are too large,
+    /// or leave it open on purpose.
     fn predict(&self) -> Result<Option<bool>, &'static str> {
         let terms = Terms::default();
         let conditions = self.generator.generate(&terms, self.main, Method::Unrolled(UNROLLINGS));
@@ -176,7 +178,7 @@ impl Trial<'_> {
         if settles(!outcome) {
             Err("the unrolled obligations rule the outcome out")
         } else {
-            Ok(Some(false))
+            Ok(conditions.approximations.is_empty().then_some(false))
         }
     }
 
@@ -218,10 +220,26 @@ impl Trial<'_> {
         terms: &'t Terms<'t>,
         conditions: &Conditions<'t>,
     ) -> (Vec<Term<'t>>, Vec<Term<'t>>) {
-        let pairs = conditions.inputs.iter().flatten().zip(self.inputs.iter().flatten());
-        pairs
-            .map(|(&constant, value)| (constant, term_of(terms, value).convert(constant.sort())))
-            .unzip()
+        let formals =
+            self.program[self.main].parameters().iter().zip(&conditions.inputs).zip(self.inputs);
+        let pin =
+            |((formal, constant), value): ((&Variable, &Option<Term<'t>>), &Option<Value>)| {
+                let constant = (*constant)?;
+                Some((
+                    constant,
+                    term_of_type(terms, value.as_ref()?, &formal.ty).convert(constant.sort()),
+                ))
+            };
+        formals.filter_map(pin).unzip()
+    }
+
+    fn is_one_instruction(&self, first: Span, second: Span) -> bool {
+        let mut is_one = false;
+        walk_block(&self.program[self.main].body, &mut |own| {
+            is_one |=
+                own.blocks().is_empty() && own.span.contains(first) && own.span.contains(second)
+        });
+        is_one
     }
 
     /// The ways in which the symbolic run can end as the real one did.
@@ -233,21 +251,32 @@ impl Trial<'_> {
     ) -> Vec<(Point<'t>, Term<'t>)> {
         if let Some(failure) = &self.run.failure {
             let obligations = conditions.obligations.iter().filter(|obligation| {
-                obligation.site == failure.site
-                    && (!names_errors || obligation.kind == failure.kind)
+                // Of two errors that a statement could raise, the order of the rows decides which comes first.
+                let is_rival = failure.site.check == Check::Operation
+                    && obligation.site.check == Check::Operation
+                    && self.program[self.main].database().next().is_some()
+                    && self.is_one_instruction(obligation.site.span, failure.site.span);
+                is_rival
+                    || obligation.site == failure.site
+                        && (!names_errors || obligation.kind == failure.kind)
             });
             return obligations
                 .map(|obligation| (obligation.point, obligation.point.reach & !obligation.goal))
                 .collect();
         }
         let variables = self.program[self.main].variables.iter().zip(conditions.variables.iter());
-        let readings =
-            variables.filter(|(variable, _)| !matches!(variable.role, Role::Entry | Role::Bound));
-        let agreements =
-            readings.zip(&self.run.variables).map(|((_, reading), (_, value))| match value {
-                Some(value) => reading.is_initialised & reading.value.equals(term_of(terms, value)),
+        let readings = variables.filter(|(variable, _)| {
+            !matches!(variable.role, Role::Entry | Role::Bound) && !variable.is_hidden
+        });
+        let agreements = readings.zip(&self.run.variables).map(
+            |((variable, reading), (_, value))| match value {
+                Some(value) => {
+                    reading.is_initialised
+                        & reading.value.equals(term_of_type(terms, value, &variable.ty))
+                }
                 None => !reading.is_initialised,
-            });
+            },
+        );
         vec![(conditions.end, conditions.end.reach & terms.all(agreements))]
     }
 }

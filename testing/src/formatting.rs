@@ -9,7 +9,8 @@ use crate::generate;
 pub fn run(programs: u64) -> bool {
     let mut failures = 0;
     for seed in 0..programs {
-        let plain = generate::program(seed);
+        let plain =
+            if seed % 4 == 3 { generate::sql::program(seed) } else { generate::program(seed) };
         for text in [strewn(&plain, &mut Rng::with_seed(seed)), plain] {
             if let Err(fault) = check(&text) {
                 println!("seed {seed}: {fault}:\n{text}");

@@ -47,11 +47,13 @@ pub fn run(seeds: Range<u64>, jobs: usize) -> bool {
     let written = corpus::verified(&[
         "examples",
         "examples/derivations",
+        "examples/sql",
         "tests/cases/core",
         "tests/cases/language",
     ]);
     let mut originals: Vec<String> = written.into_iter().map(|source| source.text).collect();
-    for name in ["derivations", "static-errors", "proofs", "running"] {
+    for name in ["derivations", "static-errors", "proofs", "running", "sql-proofs", "sql-language"]
+    {
         let cases = fs::read_to_string(format!(
             "{}/../tests/cases/{name}.cases",
             env!("CARGO_MANIFEST_DIR")

@@ -13,11 +13,13 @@ mod generate;
 mod inputs;
 pub mod mutation;
 pub mod printing;
+pub mod sqlite;
 pub mod stability;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 pub use generate::program as random_program;
+pub use generate::sql::program as random_sql_program;
 
 /// The results for all the items, in no particular order.
 fn in_parallel<I: Sync, R: Send>(

@@ -2,7 +2,8 @@
 
 use libtest_mimic::{Arguments, Trial};
 use lingua_testing::{
-    construction, differential, formatting, fuzzing, mutation, printing, stability,
+    construction, differential, formatting, fuzzing, mutation, printing, random_program,
+    random_sql_program, sqlite, stability,
 };
 
 fn main() {
@@ -11,7 +12,11 @@ fn main() {
         Trial::test(name, move || if campaign() { Ok(()) } else { Err("see its output".into()) })
     };
     let trials = vec![
-        trial("the verifier agrees with the interpreter", || differential::run(0..400, 1)),
+        trial("the verifier agrees with the interpreter", || {
+            differential::run(random_program, 0..400, 1)
+        }),
+        trial("and so it does on SQL", || differential::run(random_sql_program, 0..60, 1)),
+        trial("the interpreter agrees with SQLite", || sqlite::run(0..60, 1)),
         trial("mutants that fail are refuted", || mutation::run(25, 1)),
         trial("the examples verify under other seeds, names and orders", || stability::run(1)),
         trial("no program that the rules build fails", || construction::run(0..40, 1)),

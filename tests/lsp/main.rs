@@ -272,3 +272,18 @@ fn bad_requests_are_refused_and_shutdown_is_orderly() {
     editor.notify("exit", json!(null));
     assert_eq!(editor.server.wait().unwrap().code(), Some(0));
 }
+
+#[test]
+fn tables_and_columns_are_known_and_a_broken_constraint_shows_its_rows() {
+    let text = "create table Seats (Nr Smallint PRIMARY KEY CHECK (Nr > 0));\nupdate Seats set Nr = Nr - 1";
+    let mut editor = Editor::with(text);
+    assert!(editor.statuses(A)[0].starts_with('✗'));
+    assert!(texts(editor.diagnostics(A), "/message")[0].contains("Seats"));
+    assert!(hover(&mut editor, "Nr - 1").contains("Nr Smallint"));
+    for (used, declared) in [("Seats set", "Seats ("), ("Nr - 1", "Nr Smallint")] {
+        assert_eq!(editor.ask("definition", A, used)["range"]["start"], editor.place(A, declared));
+    }
+    assert!(texts(&editor.ask("completion", A, "Nr - 1"), "/label").contains(&"Nr".to_owned()));
+    editor.set(A, &text.replace("- 1", "+ 0"));
+    assert!(editor.statuses(A)[0].starts_with('✓'));
+}

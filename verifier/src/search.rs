@@ -108,7 +108,11 @@ impl<'t> Unit<'t, '_> {
         small
             .assumptions
             .extend(integers.map(|input| input.within(self.terms.int(-5), self.terms.int(5))));
-        let mut searches = vec![(problem, Smallness::Any)];
+        // A bound on a count of rows is broken only by a table of that many.
+        let has_tables = self.routine().parameters().iter().any(|each| each.ty.table().is_some());
+        let longer = [12, 6].into_iter().filter(|&rows| has_tables && rows > length);
+        let mut searches: Vec<_> = longer.map(|rows| (problem, Smallness::Lengths(rows))).collect();
+        searches.push((problem, Smallness::Any));
         searches.extend(has_sequences.then_some((problem, Smallness::Lengths(length))));
         searches.extend(
             (small.assumptions.len() > problem.assumptions.len())

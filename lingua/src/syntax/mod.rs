@@ -34,7 +34,7 @@ pub use print::{on_lines, on_one_line};
 pub(crate) use tokens::{ends_in_comment, names_in, scan, with_names_composed};
 pub use traversal::{changed_by, instructions};
 pub(crate) use words::{BUILT_IN_FUNCTIONS, BUILT_IN_TYPES};
-pub use words::{normalise_name, predefined_words};
+pub use words::{normalise_name, predefined_words, sql_words};
 
 use crate::program::{Arithmetic, Operation};
 use crate::types::Collection;

@@ -15,8 +15,19 @@ use crate::{FileId, Span};
 pub struct Outline {
     /// In the order of the text, so that each comes after the one that holds it.
     pub symbols: Vec<Symbol>,
-    /// Every name in the root file, with whether it stands for an attribute.
-    mentions: Vec<(Name, bool)>,
+    /// Every name in the root file.
+    mentions: Vec<Mention>,
+    /// The tables that the statement being read names, innermost last.
+    tables: Vec<Name>,
+}
+
+#[derive(Clone, Debug)]
+struct Mention {
+    name: Name,
+    /// Whether it stands for an attribute or a column. Inside SQL it may be either.
+    is_attribute: Option<bool>,
+    /// The tables whose column it is most likely to be, the likeliest last.
+    tables: Vec<Name>,
 }
 
 /// A declared name.
@@ -53,6 +64,10 @@ pub enum SymbolKind {
     Variable,
     /// A quantifier's variable.
     Bound,
+    /// A table of the database.
+    Table,
+    /// A column of a table or of a row type.
+    Column,
 }
 
 fn covers(span: Span, offset: usize) -> bool {
@@ -67,15 +82,25 @@ impl Outline {
 
     /// The name at an offset of the root file, and its declaration.
     pub fn at(&self, offset: usize) -> Option<(Span, &Symbol)> {
-        let (name, is_attribute) =
-            self.mentions.iter().find(|(name, _)| covers(name.span, offset))?;
+        let Mention { name, is_attribute, tables } =
+            self.mentions.iter().find(|own| covers(own.name.span, offset))?;
         let own = self.symbols.iter().find(|symbol| symbol.name.span == name.span);
         let alike = self.visible_at(offset).filter(|symbol| {
-            symbol.name == *name && (symbol.kind == SymbolKind::Attribute) == *is_attribute
+            symbol.name == *name
+                && is_attribute.is_none_or(|own| {
+                    own == matches!(symbol.kind, SymbolKind::Attribute | SymbolKind::Column)
+                })
         });
-        let innermost = || {
-            alike.min_by_key(|symbol| symbol.scope.map_or(usize::MAX, |scope| scope.range().len()))
+        let distance = |symbol: &&Symbol| {
+            let table = symbol.owner.and_then(|owner| {
+                tables.iter().rev().position(|own| *own == self.symbols[owner].name)
+            });
+            (
+                symbol.scope.map_or(usize::MAX, |scope| scope.range().len()),
+                table.unwrap_or(usize::MAX),
+            )
         };
+        let innermost = || alike.min_by_key(distance);
         Some((name.span, own.or_else(innermost)?))
     }
 
@@ -103,8 +128,9 @@ impl Outline {
         owner: Option<usize>,
         summary: String,
     ) {
-        let scope =
-            owner.filter(|_| kind != SymbolKind::Attribute).map(|owner| self.symbols[owner].whole);
+        let scope = owner
+            .filter(|_| !matches!(kind, SymbolKind::Attribute | SymbolKind::Column))
+            .map(|owner| self.symbols[owner].whole);
         self.symbols.push(Symbol { name, kind, whole, owner, summary, scope });
     }
 
@@ -121,6 +147,7 @@ impl Outline {
     }
 
     fn visit(&mut self, node: &Node<'_>, mut owner: Option<usize>) {
+        let outer_tables = self.tables.len();
         let written_type = || node.optional(Rule::type_expression).map(|ty| ty.text());
         match node.rule() {
             _ if routine_kind(node.rule()).is_some() => owner = self.routine(node, owner),
@@ -138,6 +165,41 @@ impl Outline {
                 owner,
                 node.text().into(),
             ),
+            Rule::create_table => {
+                let name = node.child(Rule::sql_name).sql_name();
+                self.tables.push(name.clone());
+                self.declare(name, SymbolKind::Table, node.span(), None, node.text().into());
+                owner = Some(self.symbols.len() - 1);
+            }
+            Rule::column => self.declare(
+                node.first().sql_name(),
+                SymbolKind::Column,
+                node.span(),
+                owner,
+                node.on_one_line(),
+            ),
+            Rule::new_row | Rule::expanded_row => {
+                for name in node.column_names() {
+                    let (whole, summary) = (name.span, name.text.clone());
+                    self.declare(name, SymbolKind::Column, whole, owner, summary);
+                }
+            }
+            Rule::cursor => self.variables(node.names(), owner, |name| {
+                format!("for {name} in {}", node.child(Rule::expression).text())
+            }),
+            Rule::insert | Rule::update | Rule::delete | Rule::parent => {
+                self.tables.push(node.child(Rule::sql_name).sql_name())
+            }
+            Rule::select => {
+                let sources = node
+                    .all(Rule::from_clause)
+                    .flat_map(|from| from.parts())
+                    .map(|part| part.optional(Rule::source).unwrap_or(part));
+                self.tables.extend(
+                    sources.filter_map(|source| Some(source.optional(Rule::sql_name)?.sql_name())),
+                );
+            }
+            Rule::path if node.has(Rule::p_dot) => self.tables.push(node.first().sql_name()),
             Rule::variables => {
                 let ghost = if node.has(Rule::k_ghost) { "ghost " } else { "" };
                 self.variables(node.names(), owner, |name| {
@@ -170,8 +232,16 @@ impl Outline {
         let mut previous = node.rule();
         for part in node.parts() {
             match part.rule() {
-                Rule::name if part.span().file == FileId::ROOT => {
-                    self.mentions.push((part.name(), names_attribute(node.rule(), previous)))
+                Rule::name | Rule::sql_name | Rule::reserved_column
+                    if part.span().file == FileId::ROOT =>
+                {
+                    let is_attribute = (part.rule() != Rule::sql_name)
+                        .then(|| names_attribute(node.rule(), previous));
+                    self.mentions.push(Mention {
+                        name: part.sql_name(),
+                        is_attribute,
+                        tables: self.tables.clone(),
+                    })
                 }
                 Rule::quantifier => {
                     for name in part.names() {
@@ -191,6 +261,7 @@ impl Outline {
             self.visit(&part, owner);
             previous = part.rule();
         }
+        self.tables.truncate(outer_tables);
     }
 
     /// Declares it with its parameters or inputs, and yields its position.
@@ -259,7 +330,9 @@ fn routine_kind(rule: Rule) -> Option<RoutineKind> {
 
 fn names_attribute(owner: Rule, previous: Rule) -> bool {
     use Rule::*;
-    matches!(owner, attribute | record | add_attr | remove_attr) || previous == k_at
+    matches!(owner, attribute | record | add_attr | remove_attr)
+        || matches!(previous, k_at | k_et)
+        || matches!(owner, new_row | expanded_row)
 }
 
 /// A routine's or a step's heading and clauses, without its code.

@@ -34,6 +34,29 @@ pub fn predefined_words() -> [&'static [&'static str]; 3] {
     [RESERVED, BUILT_IN_TYPES, BUILT_IN_FUNCTIONS]
 }
 
+/// The commonest words of SQL, none of which is reserved outside it.
+pub fn sql_words() -> &'static [&'static str] {
+    &[
+        "begin transaction",
+        "commit",
+        "create table",
+        "delete from",
+        "from",
+        "group by",
+        "having",
+        "insert into",
+        "join",
+        "left join",
+        "null",
+        "order by",
+        "select",
+        "set",
+        "update",
+        "values",
+        "where",
+    ]
+}
+
 pub(super) fn is_reserved(word: &str) -> bool {
     RESERVED.binary_search(&word).is_ok()
 }

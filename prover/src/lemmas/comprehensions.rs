@@ -15,6 +15,8 @@ use super::{Depth, Saturation};
 pub(super) struct Comprehensions<'t> {
     /// The sums over each formula.
     sums: IndexMap<Term<'t>, Vec<Term<'t>>, FxBuildHasher>,
+    /// The sums that the problem itself speaks of.
+    compared: Vec<Term<'t>>,
     /// The origins in each sequence of pairs.
     origins: FxHashMap<Term<'t>, Vec<Term<'t>>>,
     /// The lemmas made here, whose comparisons call for no more.
@@ -124,9 +126,38 @@ impl<'t> Saturation<'t, '_> {
                 self.add_own(sum.equals(otherwise * size + (then - otherwise) * count), generation);
             }
         }
-        if self.is_thorough() && !self.comprehensions.is_in_lemma {
-            self.compare_totals(sum);
+        if !self.comprehensions.is_in_lemma {
+            self.compare_sums(sum);
+            if self.is_thorough() {
+                self.compare_totals(sum);
+            }
         }
+    }
+
+    /// Of two sums over one range, the greater has a greater weight somewhere.
+    fn compare_sums(&mut self, sum: Term<'t>) {
+        const MAX_COMPARED: usize = 8;
+        let (own, range) = (sum.args()[0], &sum.args()[1..]);
+        let others = self
+            .comprehensions
+            .compared
+            .iter()
+            .copied()
+            .filter(|other| other.args()[1..] == *range);
+        for other in others.take(MAX_COMPARED).collect::<Vec<_>>() {
+            let index = self.terms.fresh("difference", Sort::Int);
+            let [weight, others] = [own, other.args()[0]].map(|sequence| sequence.at(index));
+            let is_less = |sums: [Term<'t>; 2], weights: [Term<'t>; 2]| {
+                sums[0]
+                    .less_than(sums[1])
+                    .implies(index.within(range[0], range[1]) & weights[0].less_than(weights[1]))
+            };
+            self.add_own(
+                is_less([sum, other], [weight, others]) & is_less([other, sum], [others, weight]),
+                self.depth.generations(),
+            );
+        }
+        self.comprehensions.compared.push(sum);
     }
 
     /// Yields what is left of the sum.

@@ -8,7 +8,7 @@ use lingua_verifier::language::program::{
     Role, Routine, changed_variables, walk_block,
 };
 use lingua_verifier::language::syntax::Outline;
-use lingua_verifier::language::{Check, ErrorKind, Sources, Span};
+use lingua_verifier::language::{Check, ErrorKind, Sources, Span, sql};
 use lingua_verifier::{ObligationReport, UnitReport};
 
 /// The longest text of one instruction that is quoted.
@@ -70,6 +70,9 @@ impl<'c> Context<'c> {
         let mut point = None;
         for parameter in routine.parameters().iter().filter(|each| each.role != Role::Output) {
             point = context.add(point, "type", context.declaration(parameter.span));
+        }
+        for link in routine.links.iter().filter(|link| link.is_declared) {
+            point = context.add(point, "reference", link.reference.to_string());
         }
         for conjunct in &routine.pre {
             point = context.condition(
@@ -179,6 +182,7 @@ impl<'c> Context<'c> {
         }
         match &instruction.kind {
             InstructionKind::Skip => return start,
+            _ if self.is_bookkeeping(instruction) => return start,
             InstructionKind::Block(block) => return self.block(start, block),
             InstructionKind::While(looping) => return self.repeat(start, looping),
             InstructionKind::Assert(conjuncts, _) => {
@@ -212,10 +216,26 @@ impl<'c> Context<'c> {
         self.add(start, "then", self.quote(instruction.span))
     }
 
+    /// What SQL is restored to beyond what was written.
+    fn is_bookkeeping(&self, instruction: &Instruction) -> bool {
+        match &instruction.kind {
+            InstructionKind::Assign(assignment) => {
+                self.routine.variables[assignment.target.0].is_hidden
+            }
+            InstructionKind::Call(call) => matches!(
+                self.program.operation(call.callee),
+                Some(sql::Operation::Begin | sql::Operation::Require(_))
+            ),
+            _ => false,
+        }
+    }
+
     fn repeat(&mut self, entry: Point, looping: &'c Loop) -> Point {
         let changed = changed_variables(&looping.body)
             .into_iter()
-            .map(|slot| self.routine.variables[slot.0].name.as_str());
+            .map(|slot| &self.routine.variables[slot.0])
+            .filter(|own| !own.is_hidden)
+            .map(|own| own.name.as_str());
         let mut head = self.add(entry, "the loop changes", changed.collect::<Vec<_>>().join(", "));
         for (conjunct, _) in &looping.invariants {
             head = self.add(head, "invariant", self.quote(conjunct.span));
@@ -290,6 +310,9 @@ impl<'c> Context<'c> {
             }),
             (Check::CallVariant, related) => {
                 format!("{}   # at {text}", variant(related, self.routine.span))
+            }
+            (Check::Constraint, Some(constraint)) => {
+                format!("{}   # of each row, after: {text}", self.quote(constraint))
             }
             (Check::Precondition, Some(conjunct)) => {
                 format!("{}   # of the arguments in {text}", self.quote(conjunct))

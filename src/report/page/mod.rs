@@ -216,11 +216,27 @@ impl Page {
     }
 
     fn finding(&mut self, finding: &Finding, sources: &Sources) -> fmt::Result {
-        finding
-            .text(sources)
-            .lines()
-            .skip(1)
-            .try_for_each(|line| write!(self.panels, "<p class=\"note\">{}</p>", Text(line)))
+        // The run above shows the tables, so of each note only the first line is needed.
+        let notes = finding.notes.iter().map(|(name, text)| {
+            (
+                *name,
+                if matches!(*name, "input" | "there") {
+                    text.lines().next().unwrap_or_default().to_owned()
+                } else {
+                    text.clone()
+                },
+            )
+        });
+        Finding {
+            notes: notes.collect(),
+            title: finding.title.clone(),
+            labels: finding.labels.clone(),
+            ..*finding
+        }
+        .text(sources)
+        .lines()
+        .skip(1)
+        .try_for_each(|line| write!(self.panels, "<p class=\"note\">{}</p>", Text(line)))
     }
 
     pub fn finish(self, status: FileStatus, is_partial: bool) -> String {

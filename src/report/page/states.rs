@@ -7,6 +7,7 @@ use lingua_verifier::language::{Sources, Span, interpreter};
 use lingua_verifier::{Counterexample, State};
 
 use super::html::Text;
+use crate::report::tables::{self, Table};
 use crate::report::wording::STEPS_FOR_A_REPLAY;
 
 const MAX_SHOWN: usize = 120;
@@ -17,6 +18,26 @@ fn clipped(text: &str) -> Text<String> {
     let line = text.lines().next().unwrap_or_default();
     let shown: String = line.chars().take(MAX_SHOWN).collect();
     Text(if shown.len() < text.len() { shown + " …" } else { shown })
+}
+
+fn rows_of(page: &mut String, table: &Table<'_>) -> fmt::Result {
+    const MAX_ROWS: usize = 20;
+    if !(1..=MAX_ROWS).contains(&table.rows.len()) {
+        return page.write_str(&tables::count(table.rows));
+    }
+    page.push_str("<table class=\"rows\"><tr>");
+    table
+        .ty
+        .columns
+        .iter()
+        .try_for_each(|column| write!(page, "<th>{}</th>", Text(&column.name)))?;
+    for row in table.rows {
+        page.push_str("</tr><tr>");
+        tables::cells(table.ty, row)
+            .iter()
+            .try_for_each(|cell| write!(page, "<td>{}</td>", clipped(cell)))?;
+    }
+    page.write_str("</tr></table>")
 }
 
 pub fn write(
@@ -79,6 +100,17 @@ pub fn write(
             let own = value(state, name);
             let has_changed = previous.map(|row| value(row.2, name) != own);
             let class = if has_changed == Some(true) { " class=\"changed\"" } else { "" };
+            if let Some(table) = tables::split(state, &program[unit])
+                .0
+                .iter()
+                .find(|table| table.name == *name)
+                .filter(|_| has_changed != Some(false))
+            {
+                write!(page, "<td{class}>")?;
+                rows_of(page, table)?;
+                page.push_str("</td>");
+                continue;
+            }
             let shown = own.map_or("too large to show".into(), |own| own.unwrap_or("–".into()));
             let shown = if has_changed == Some(false) && shown.len() > MAX_REPEATED {
                 "the same"

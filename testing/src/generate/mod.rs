@@ -3,6 +3,7 @@
 mod expressions;
 mod instructions;
 mod routines;
+pub mod sql;
 
 use fastrand::Rng;
 

@@ -150,20 +150,25 @@ impl<'t, 'p> Encoder<'_, 't, 'p> {
     ) -> Part<'t> {
         self.approximate(span, what);
         let (terms, index) = (self.terms, self.terms.fresh("row", Sort::Int));
+        let none =
+            Part::single(terms, vec![Field::empty(terms); width]).provided(terms.bool(false));
+        // That a join has a row if its count is positive is hard to see, so there the count is left open too.
+        let is_join = parts.iter().any(|part| part.ranges.len() > 1);
         let any = extreme(parts, true, |_| terms.int(0))
-            .unwrap_or_else(|| Part::single(terms, vec![Field::empty(terms); width]));
+            .filter(|_| !is_join)
+            .map_or(none, |any| Part { keeps: terms.bool(true), ..any });
         let chosen = parts.iter().fold(any, |other, part| {
             let own = part.at(&part
                 .ranges
                 .iter()
                 .map(|_| self.unknown_at(&[index], Sort::Int))
                 .collect::<Vec<_>>());
-            own.or_else(own.keeps & self.unknown_at(&[index], Sort::Bool), &other)
+            let is_it = own.keeps & self.unknown_at(&[index], Sort::Bool);
+            Part { keeps: is_it | other.keeps, ..own.or_else(is_it, &other) }
         });
         Part {
             ranges: vec![Range { index, from: terms.int(1), to: count(terms, parts) }],
-            keeps: terms.bool(true),
-            fields: chosen.fields,
+            ..chosen
         }
     }
 

@@ -2,12 +2,14 @@
 //! a spelling, and it checks that the result has the tokens that it started from.
 
 mod layout;
+mod sql;
 mod style;
 
 use pest::Parser as _;
 
 use super::node::Node;
-use super::{Grammar, Rule, Vocabulary, scan, sql};
+use super::sql::for_grammar;
+use super::{Grammar, Rule, Vocabulary, scan};
 use crate::FileId;
 
 /// The text in the one style. Nothing if it does not parse.
@@ -30,7 +32,7 @@ pub(super) fn with_tree<T>(
     let mut vocabulary = Vocabulary::of(&scanned.tokens);
     vocabulary.include(imported);
     let marked = vocabulary.mark_subtractions(&scanned);
-    let readable = sql::for_grammar(&scan(&marked, file));
+    let readable = for_grammar(&scan(&marked, file));
     let root = Grammar::parse(Rule::file, &readable).ok()?.next()?;
     Some(read(&Node::new(root, text, file)))
 }

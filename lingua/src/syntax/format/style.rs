@@ -1,6 +1,7 @@
 //! The style: which tokens have a space between them, and where each construct may break.
 
 use super::layout::{Breaking, Follows, INDENT, Plan};
+use super::sql;
 use crate::syntax::Rule;
 use crate::syntax::expressions::level_of;
 use crate::syntax::node::Node;
@@ -9,7 +10,8 @@ use crate::syntax::node::Node;
 const ARITHMETIC: u8 = 7;
 
 pub fn plan(file: &Node<'_>) -> Plan {
-    let mut styler = Styler { plan: Plan::default(), is_glued: false, in_condition: false };
+    let mut styler =
+        Styler { plan: Plan::default(), is_glued: false, in_condition: false, owner: Rule::file };
     styler.node(file);
     styler.plan
 }
@@ -20,6 +22,8 @@ struct Styler {
     is_glued: bool,
     /// Whether this is the block of `{ … } @`, which stays on the condition's line if it can.
     in_condition: bool,
+    /// The rule of which the present node is a part.
+    owner: Rule,
 }
 
 fn is_routine(rule: Rule) -> bool {
@@ -69,8 +73,8 @@ fn offset(node: &Node<'_>, previous: Rule, child: Rule, is_after_post: bool) -> 
         (claim, relation | whenever) => Some(INDENT),
         (claim, _) => (previous == p_colon).then_some(INDENT),
         _ if is_routine(owner) || is_body(child) => Some(INDENT),
-        (while_loop | derived_while, invariant | decreases) => Some(INDENT),
-        (while_loop | derived_while, k_do) => {
+        (while_loop | derived_while | cursor, invariant | decreases) => Some(INDENT),
+        (while_loop | derived_while | cursor, k_do) => {
             matches!(previous, invariant | decreases).then_some(0)
         }
         (proved_block, k_if_error) => Some(0),
@@ -112,7 +116,8 @@ impl Styler {
                 self.is_glued |= matches!(rule, Rule::index | Rule::arguments);
                 let in_condition = self.in_condition;
                 self.in_condition |= rule == Rule::after;
-                self.plan.open(self.breaking(node));
+                self.plan
+                    .open(sql::breaking(rule, self.owner).unwrap_or_else(|| self.breaking(node)));
                 let done = if is_routine(rule) { self.heading(node, &parts) } else { 0 };
                 self.parts(node, &parts, done);
                 self.plan.close();
@@ -126,16 +131,20 @@ impl Styler {
         for (position, part) in parts.iter().enumerate().skip(first) {
             let (rule, previous) = (part.rule(), parts[position.saturating_sub(1)].rule());
             is_after_post |= rule == Rule::post;
-            if closes(node, rule) {
+            if closes(node, rule) || sql::closes(node.rule(), rule) {
                 self.plan.place(
                     0,
                     if rule == Rule::k_else { Follows::Section } else { Follows::Closer },
                 );
-            } else if let Some(offset) = offset(node, previous, rule, is_after_post) {
+            } else if let Some(offset) =
+                sql::offset(node.rule(), rule).or(offset(node, previous, rule, is_after_post))
+            {
                 let is_section = rule == Rule::post && offset == 0;
                 self.plan.place(offset, if is_section { Follows::Section } else { Follows::Part });
             }
-            self.is_glued |= node.rule() == Rule::call && rule == Rule::p_open;
+            self.is_glued |= node.rule() == Rule::call && rule == Rule::p_open
+                || sql::is_glued(node.rule(), previous, rule);
+            self.owner = node.rule();
             self.node(part);
         }
     }

@@ -61,6 +61,7 @@ impl Node<'_> {
     }
 
     fn written<T>(&self, form: T) -> tree::Written<T> {
-        tree::Written { text: self.on_one_line().into(), form: form.into() }
+        let tokens = self.leaves().into_iter().map(|leaf| leaf.text().into()).collect();
+        tree::Written { text: self.on_one_line().into(), tokens, form: form.into() }
     }
 }

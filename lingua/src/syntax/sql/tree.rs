@@ -7,22 +7,28 @@ use crate::Span;
 use crate::sql::{Calendar, Function, Kind, Size, Summary};
 use crate::syntax::tree::{self as lingua, Expr, Instruction, Name};
 
-/// A piece of SQL in Lingua's tree. It prints as its text, and is equal to one with the same text.
-#[derive(Debug)]
+/// A piece of SQL in Lingua's tree. It prints as its text, and is equal to one with the same tokens.
 pub struct Written<T> {
     pub(super) text: Arc<str>,
+    pub(super) tokens: Arc<[Box<str>]>,
     pub(crate) form: Arc<T>,
 }
 
 impl<T> Clone for Written<T> {
     fn clone(&self) -> Written<T> {
-        Written { text: self.text.clone(), form: self.form.clone() }
+        Written { text: self.text.clone(), tokens: self.tokens.clone(), form: self.form.clone() }
     }
 }
 
 impl<T> PartialEq for Written<T> {
     fn eq(&self, other: &Written<T>) -> bool {
-        self.text == other.text
+        self.tokens == other.tokens
+    }
+}
+
+impl<T> fmt::Debug for Written<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.tokens.fmt(f)
     }
 }
 
