@@ -60,14 +60,19 @@ impl Prover {
                 !matches!(part.op(), Op::Forall(_))
             });
         }
+        // Z3 counts rows by trying each way to choose them.
+        let share = match smallness {
+            Smallness::Lengths(most) if saturated.sums_rows => SHARE * (most as u32 / 2).max(1),
+            _ => SHARE,
+        };
         // A fresh context makes the model depend on this query alone.
         let mut reader = Reader {
-            session: Session::open(self.time(SHARE)),
+            session: Session::open(self.time(share)),
             script: script(&saturated, Tactic::Standard),
         };
         reader.script.find_shared(watched.iter().copied());
         watched.iter().for_each(|&term| reader.declare(term));
-        let check = self.check_command(Tactic::Standard, self.budget(SHARE), &reader.session);
+        let check = self.check_command(Tactic::Standard, self.budget(share), &reader.session);
         let (verdict, _) =
             reader.session.check(Scope::Fresh, &(reader.script.take_commands() + &check));
         (verdict == Verdict::Satisfiable)

@@ -17,6 +17,7 @@ pub(super) struct Comprehensions<'t> {
     sums: IndexMap<Term<'t>, Vec<Term<'t>>, FxBuildHasher>,
     /// The sums that the problem itself speaks of.
     compared: Vec<Term<'t>>,
+
     /// The origins in each sequence of pairs.
     origins: FxHashMap<Term<'t>, Vec<Term<'t>>>,
     /// The lemmas made here, whose comparisons call for no more.
@@ -91,13 +92,17 @@ impl<'t> Saturation<'t, '_> {
         let &[sequence, from, to] = sum.args() else { return };
         let (terms, zero) = (self.terms, self.terms.int(0));
         self.add_own(to.less_than(from).implies(sum.equals(zero)), generation);
-        // Running totals relate the sums over different ranges, and spell a short one out.
-        let (is_exhaustive, alike) = (
-            matches!(self.depth, Depth::Exhaustive(_)),
-            self.comprehensions.sums.entry(sequence).or_default(),
-        );
-        alike.push(sum);
+        self.result.sums_rows = true;
         let is_whole = from.as_i64() == Some(1) && *to.op() == Op::Length;
+        if let (Depth::Exhaustive(most), true) = (self.depth, is_whole) {
+            let indices = (1..=most as i64).map(|index| terms.int(index));
+            let weights = indices.map(|index| index.at_most(to).choose(sequence.at(index), zero));
+            return self.add_own(sum.equals(terms.sum(&weights.collect::<Vec<_>>())), generation);
+        }
+        // Running totals relate the sums over different ranges, and spell a short one out.
+        let is_exhaustive = matches!(self.depth, Depth::Exhaustive(_));
+        let alike = self.comprehensions.sums.entry(sequence).or_default();
+        alike.push(sum);
         for other in
             if is_exhaustive || !is_whole || alike.len() > 1 { alike.clone() } else { vec![] }
         {

@@ -81,6 +81,8 @@ pub(crate) struct Saturated<'t> {
     /// Whether a model of the formulas shows that the goal does not follow.
     pub is_exact: bool,
     pub is_nonlinear: bool,
+    /// Whether it adds up a formula over the elements of a sequence.
+    pub sums_rows: bool,
 }
 
 /// Nothing if the lemmas would be too large to be of use.
@@ -101,6 +103,7 @@ fn with_lemmas<'t>(problem: &Problem<'t, '_>, depth: Depth) -> Saturated<'t> {
             universals: vec![],
             is_exact: true,
             is_nonlinear: false,
+            sums_rows: false,
         },
         attempts: 0,
         indexes_terms: true,
