@@ -123,6 +123,26 @@ fn a_write_that_would_harm_the_file_is_refused() {
 }
 
 #[test]
+fn no_reference_is_left_broken() {
+    let set_up =
+        "create table banks (id primary key); create table Accounts (Id references banks, Balance)";
+    assert_refused(&project("insert into Accounts values (1, 0)", set_up), 2, "banks");
+    let program = "create table Cards (Id Integer REFERENCES Accounts);
+        remove reference of Cards et Id to Accounts ei; insert into Cards values (9)";
+    assert_refused(&with_one_account(program, ""), 2, "removed and broken");
+}
+
+#[test]
+fn a_trigger_sees_no_deletion_of_a_row_that_stays() {
+    let set_up = "create table Accounts (Id unique, Balance unique); insert into Accounts values (1, 1), (2, 2);
+        create table log (entry); create trigger t after delete on Accounts begin insert into log values (1); end";
+    assert_refused(&project("update Accounts set Balance = 3 - Balance", set_up), 2, "swap");
+    let reordered = project("Accounts := select * from Accounts order by Id desc", set_up);
+    assert_eq!(reordered.call(RUN).code, 0);
+    assert_eq!(ask(&reordered, "select count(*) from log"), Value::Integer(0));
+}
+
+#[test]
 fn numbers_come_back_exactly() {
     let project = project(
         "insert into Accounts values (1, 0.1), (2, 1 / 3), (3, 123456789012345678901234567890.5), (4, 9007199254740993)",

@@ -28,6 +28,25 @@ pub fn places<I: Ord>(old: &[I], new: &[I], are_keys: bool) -> Vec<usize> {
     places
 }
 
+/// The order in which to write the new rows so that none that was there before is deleted.
+pub fn without_moves<I: Ord>(old: &[I], new: &[I], are_keys: bool) -> Vec<usize> {
+    let mut positions: BTreeMap<&I, Vec<usize>> = BTreeMap::new();
+    for (position, identity) in old.iter().enumerate().rev() {
+        positions.entry(identity).or_default().push(position);
+    }
+    let earlier: Vec<Option<usize>> =
+        new.iter().map(|identity| positions.get_mut(identity)?.pop()).collect();
+    let places = places(old, new, are_keys);
+    let mut order: Vec<usize> = (0..new.len()).collect();
+    let stays = |&row: &usize| {
+        earlier[row].is_none() || places.get(row).is_some_and(|&own| old[own] == new[row])
+    };
+    if !order.iter().all(stays) {
+        order.sort_by_key(|&row| earlier[row].unwrap_or(usize::MAX));
+    }
+    order
+}
+
 #[cfg(test)]
 mod tests {
     use super::places;

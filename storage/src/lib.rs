@@ -9,6 +9,7 @@ mod fields;
 mod schema;
 mod tables;
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -91,6 +92,7 @@ impl Database {
         tables: &[&[Value]],
         references: &[Arc<Reference>],
     ) -> Result<(), Error> {
+        references.iter().try_for_each(|reference| self.require(reference, tables))?;
         if let Some(connection) = self.connection.take() {
             return self.write(&connection, tables, references);
         }
@@ -107,6 +109,30 @@ impl Database {
             }
             persisted => Ok(persisted.map(drop).map_err(|refusal| refusal.error)?),
         }
+    }
+
+    /// A program may end with a reference removed, but the next run would refuse a file that breaks it.
+    fn require(&self, reference: &Reference, tables: &[&[Value]]) -> Result<(), Error> {
+        let sides = [
+            (&reference.parent, &reference.parent_columns),
+            (&reference.child, &reference.child_columns),
+        ];
+        let [mut parent_keys, mut child_keys] = sides.map(|(ty, columns)| {
+            let rows = self.tables.iter().zip(tables).filter(|(own, _)| Arc::ptr_eq(&own.ty, ty));
+            let key = |row| {
+                columns
+                    .iter()
+                    .map(|&column| ty.row.fields(row).nth(column)?)
+                    .collect::<Option<Vec<_>>>()
+            };
+            rows.flat_map(|(_, rows)| *rows).filter_map(key).collect::<Vec<_>>().into_iter()
+        });
+        let mut parents = BTreeSet::new();
+        let is_kept = parent_keys.all(|key| parents.insert(key))
+            && child_keys.all(|key| parents.contains(&key));
+        let broken =
+            || Error::Misfit(format!("the run ends with `{reference}` removed and broken"));
+        is_kept.then_some(()).ok_or_else(broken)
     }
 
     fn write(
@@ -127,7 +153,7 @@ impl Database {
             schema::orphans(connection, &declared)?.difference(&orphans).next()
         {
             return Err(Error::Misfit(format!(
-                "a row of `{child}`, which the program does not declare, would lose its parent in `{parent}`"
+                "a row of `{child}` would have no parent in `{parent}`, which the file requires"
             )));
         }
         Ok(connection.execute_batch("COMMIT")?)

@@ -17,6 +17,8 @@ pub struct Layout {
     pub has_hidden_address: bool,
     /// For each declared column, whether it turns numbers into text.
     pub holds_text: Vec<bool>,
+    /// Whether deleting or inserting a row may do more than that.
+    pub has_triggers: bool,
 }
 
 pub fn require_distinct_names(declared: &[Arc<TableType>]) -> Result<(), Error> {
@@ -86,7 +88,8 @@ pub fn layout(connection: &Connection, table: &TableType) -> Result<Option<Layou
     Ok(Some(Layout {
         address,
         has_hidden_address: !lacks_rowid && (key.is_empty() || has_index_for_key),
-        holds_text: holds_text.collect(),
+        holds_text: holds_text.collect(), has_triggers: connection.query_row(
+"SELECT count(*) > 0 FROM sqlite_schema WHERE type = 'trigger' AND tbl_name = ?1 COLLATE NOCASE", [name], |row| row.get(0))?,
     }))
 }
 
@@ -134,7 +137,7 @@ pub fn create(
         .map(drop)?)
 }
 
-/// Each row of a table that is not declared whose parent in one that is declared is missing.
+/// Each row that breaks one of the file's own references to or from a declared table.
 pub fn orphans(
     connection: &Connection,
     declared: &[&TableType],
@@ -148,7 +151,7 @@ pub fn orphans(
         .collect::<Result<_, _>>()?;
     let mut orphans = BTreeSet::new();
     for (child, parent) in
-        edges.into_iter().filter(|(child, parent)| !is_declared(child) && is_declared(parent))
+        edges.into_iter().filter(|(child, parent)| is_declared(child) || is_declared(parent))
     {
         let mut check = connection
             .prepare("SELECT rowid FROM pragma_foreign_key_check(?1) WHERE parent = ?2")?;

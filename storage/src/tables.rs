@@ -7,7 +7,7 @@ use lingua_language::sql::{Reference, TableType};
 use rusqlite::types::Value as Field;
 use rusqlite::{Connection, ErrorCode, params_from_iter};
 
-use crate::differences::places;
+use crate::differences::{places, without_moves};
 use crate::schema::{self, Layout};
 use crate::{Error, fields, name_of, quoted};
 
@@ -135,11 +135,14 @@ impl Stored {
                 [values, self.addresses[place].clone()].concat(),
             )
         };
-        let places = places(
-            &self.identities(&self.rows),
-            &self.identities(rows),
-            self.ty.primary_key().is_some(),
-        );
+        let (old, are_keys) = (self.identities(&self.rows), self.ty.primary_key().is_some());
+        // A row can be moved only by deleting it, which a trigger would take at its word.
+        let unmoved: Option<Vec<Value>> = layout.has_triggers.then(|| {
+            let order = without_moves(&old, &self.identities(rows), are_keys);
+            order.into_iter().map(|row| rows[row].clone()).collect()
+        });
+        let rows = unmoved.as_deref().unwrap_or(rows);
+        let places = places(&old, &self.identities(rows), are_keys);
         (0..self.rows.len())
             .filter(|place| places.binary_search(place).is_err())
             .try_for_each(delete)?;
@@ -158,6 +161,12 @@ impl Stored {
                 }
             }
             waiting.reverse();
+        }
+        if layout.has_triggers && !waiting.is_empty() {
+            return Err(Error::Misfit(format!(
+                "rows of {} swap a unique value. SQLite can do that only by deleting them, which the file's triggers would see",
+                self.ty.title()
+            )));
         }
         waiting.iter().try_for_each(|(_, place)| delete(*place))?;
         let hidden = usize::from(layout.has_hidden_address);

@@ -190,6 +190,7 @@ struct Machine<'p> {
     reached: BTreeSet<Span>,
     snapshots: Vec<Snapshot>,
     trace: tracing::Trace,
+    kept_references: sql::KeptReferences,
     shown: Vec<Shown>,
 }
 
@@ -213,6 +214,7 @@ impl<'p> Machine<'p> {
             options,
             stack: vec![],
             replaced_yokes: vec![],
+            kept_references: Default::default(),
             frame: Frame { routine: unit, variables: &program[unit].variables, base: 0, limit },
             variants: vec![],
             depth: 0,

@@ -212,6 +212,7 @@ impl Builder<'_> {
             Rule::truth => ExprKind::Boolean(node.text() == "true"),
             Rule::subquery
             | Rule::moment
+            | Rule::existence
             | Rule::new_row
             | Rule::expanded_row
             | Rule::all_rows

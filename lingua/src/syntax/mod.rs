@@ -112,7 +112,7 @@ fn literal_value(expr: &tree::Expr) -> Option<Value> {
         ExprKind::Number(number) => Value::Number(number.clone()),
         ExprKind::Word(text) => Value::Word(text.clone()),
         ExprKind::Sql(_) => match expr.sql()? {
-            sql::tree::Expression::Moment(sql::tree::Scalar {
+            sql::tree::Expression::Scalar(sql::tree::Scalar {
                 form: sql::tree::Form::Moment(_, text),
                 ..
             }) => Value::Word(text.clone()),

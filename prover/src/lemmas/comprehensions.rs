@@ -17,6 +17,8 @@ pub(super) struct Comprehensions<'t> {
     sums: IndexMap<Term<'t>, Vec<Term<'t>>, FxBuildHasher>,
     /// The sums that the problem itself speaks of.
     compared: Vec<Term<'t>>,
+    /// The sums inside the formulas of those, which are first met in lemmas.
+    nested: FxHashSet<Term<'t>>,
 
     /// The origins in each sequence of pairs.
     origins: FxHashMap<Term<'t>, Vec<Term<'t>>>,
@@ -131,7 +133,11 @@ impl<'t> Saturation<'t, '_> {
                 self.add_own(sum.equals(otherwise * size + (then - otherwise) * count), generation);
             }
         }
-        if !self.comprehensions.is_in_lemma {
+        if !self.comprehensions.is_in_lemma || self.comprehensions.nested.contains(&sum) {
+            sequence.walk(|part| {
+                self.comprehensions.nested.extend(Some(part).filter(|part| is_sum(*part)));
+                true
+            });
             self.compare_sums(sum);
             if self.is_thorough() {
                 self.compare_totals(sum);

@@ -122,7 +122,7 @@ impl Checker<'_> {
                 }
                 only(query, span)
             }
-            Expression::Moment(moment) => compiler.scalar(moment),
+            Expression::Scalar(scalar) => compiler.scalar(scalar),
             Expression::Row(rest, name, value) => {
                 return self.new_row(rest.as_ref(), name, value, span);
             }
@@ -260,7 +260,7 @@ impl Checker<'_> {
                 span,
                 "a part of a table, or of a row inside something else, cannot be assigned to",
             );
-            self.report(error.hint("write `update`, or assign the whole row"));
+            self.report(error.hint("write `update`, or assign to the whole variable"));
         }
         !is_closed
     }

@@ -1,9 +1,12 @@
 //! Checks constraints and references, and says which row breaks which.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use imbl::ordset::DiffItem;
+
 use super::Evaluation;
-use super::table::{Table, key_of};
+use super::table::{Keys, Table, key_of};
 use crate::interpreter::Machine;
 use crate::interpreter::datum::Datum;
 use crate::interpreter::fault::{Cause, Fault, Outcome};
@@ -95,6 +98,10 @@ pub fn check_parents<'r>(
     Err(broken(ErrorKind::SubordinationViolated, site, detail))
 }
 
+/// For each reference, the child's and the parent's keys when it was last found to hold.
+#[derive(Default)]
+pub(in crate::interpreter) struct KeptReferences(BTreeMap<*const Reference, [Keys; 2]>);
+
 impl<'p> Machine<'p> {
     /// Takes the constraints in turn. An error in one, on any row, comes before its being false.
     pub(super) fn check_rows<'r>(
@@ -165,8 +172,28 @@ impl<'p> Machine<'p> {
         parent: &Table,
         site: Site,
     ) -> Outcome<()> {
-        self.work(child.len() + parent.len(), site.span)?;
-        check_targets(reference, parent, parent.rows().map(|(_, row)| row), site)?;
-        check_parents(reference, parent, child.rows().map(|(_, row)| row), site)
+        let Reference { child_columns, parent_columns, .. } = reference;
+        let keys = [child.keys(child_columns), parent.keys(parent_columns)];
+        // Only a key that has come or gone since then can break it.
+        let earlier = self.kept_references.0.remove(&(reference as *const _));
+        let mut compared = 0;
+        let is_still_kept = earlier.is_some_and(|earlier| {
+            earlier.iter().zip(&keys).flat_map(|(old, new)| old.diff(new)).all(|difference| {
+                let (DiffItem::Add((key, _)) | DiffItem::Remove((key, _))) = difference;
+                compared += 1;
+                match parent.find(parent_columns, key, 2).len() {
+                    0 => !child.has(child_columns, key),
+                    parents => parents == 1,
+                }
+            })
+        });
+        self.work(compared, site.span)?;
+        if !is_still_kept {
+            self.work(child.len() + parent.len(), site.span)?;
+            check_targets(reference, parent, parent.rows().map(|(_, row)| row), site)?;
+            check_parents(reference, parent, child.rows().map(|(_, row)| row), site)?;
+        }
+        self.kept_references.0.insert(reference, keys);
+        Ok(())
     }
 }

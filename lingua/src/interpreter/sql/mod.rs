@@ -16,6 +16,7 @@ use crate::program::{Call, Instruction};
 use crate::sql::{Form, Operation, Query, Register, RowType, Scalar, Shown, SqlType};
 use crate::types::{Shape, Type};
 use crate::{Check, ErrorKind, Site, Span, Value};
+pub(super) use constraints::KeptReferences;
 pub(super) use table::Table;
 
 /// One call of an operation.

@@ -24,11 +24,13 @@ pub(in crate::interpreter) struct Table {
     certificate: Cell<*const TableType>,
 }
 
+/// The key and the place of each row that has a key.
+pub type Keys = OrdSet<(Datum, usize)>;
+
 #[derive(Clone, Debug)]
 struct Index {
     columns: Rc<[usize]>,
-    /// The key and the place of each row that has a key.
-    entries: OrdSet<(Datum, usize)>,
+    entries: Keys,
 }
 
 /// The values together. Nothing if one is empty, since that equals no other.
@@ -99,11 +101,7 @@ impl Table {
         self.places.get(place)
     }
 
-    fn with_index<T>(
-        &self,
-        columns: &[usize],
-        read: impl FnOnce(&OrdSet<(Datum, usize)>) -> T,
-    ) -> T {
+    fn with_index<T>(&self, columns: &[usize], read: impl FnOnce(&Keys) -> T) -> T {
         let mut indexes = self.indexes.borrow_mut();
         let position =
             indexes.iter().position(|index| *index.columns == *columns).unwrap_or_else(|| {
@@ -118,6 +116,11 @@ impl Table {
     /// Builds the index now, so that every draft has it, also after one that is thrown away.
     pub fn prepare(&self, columns: &[usize]) {
         self.with_index(columns, |_| ());
+    }
+
+    /// The index as it is now. It shares its parts with later ones, so they compare quickly.
+    pub fn keys(&self, columns: &[usize]) -> Keys {
+        self.with_index(columns, Keys::clone)
     }
 
     /// The places of the first rows with this key, in order.

@@ -169,7 +169,9 @@ fn has_from<'t>(mut tokens: impl Iterator<Item = &'t str>) -> bool {
             _ if is(token, "select") => break,
             _ if is(token, "from") && !matches!(previous, "" | "." | "+" | "-" | "/") => {
                 return match tokens.next() {
-                    Some("(") => tokens.next().is_some_and(|next| is(next, "select")),
+                    Some("(") => {
+                        tokens.take(3).any(|next| is_among(next, &["select", "values", "join"]))
+                    }
                     next => next.is_some_and(is_operand),
                 };
             }
@@ -193,6 +195,7 @@ fn begins(word: &str, previous: &str, rest: &str) -> Option<Region> {
         _ if is(word, "update") => is_operand(next(0)) && !matches!(next(1), ":" | "[" | "."),
         _ if is(word, "select") => {
             is_operand(next(0)) && !matches!(next(1), ":" | "[" | ".") && previous != "ref"
+                || [next(1), next(2)] == [":"; 2]
                 || has_from(ahead(rest))
         }
         _ => false,

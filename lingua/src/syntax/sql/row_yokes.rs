@@ -77,7 +77,9 @@ impl Builder<'_> {
                 Form::Lingua(expr.clone())
             }
             ExprKind::Sql(written) => match &*written.form {
-                Expression::Moment(moment) => moment.form.clone(),
+                Expression::Scalar(Scalar { form: moment @ Form::Moment(..), .. }) => {
+                    moment.clone()
+                }
                 Expression::Sized(size, operand) => apply(Function::Fits(size.clone()), &[operand]),
                 _ => return self.not_of_a_row(expr),
             },

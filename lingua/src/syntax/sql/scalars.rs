@@ -138,7 +138,7 @@ impl Builder<'_> {
         Form::Moment(calendar, unquote(node.child(Rule::word).text())).at(node.span())
     }
 
-    fn sql_operand(&mut self, operand: &Node<'_>) -> Scalar {
+    pub(super) fn sql_operand(&mut self, operand: &Node<'_>) -> Scalar {
         let (node, span) = (operand.first(), operand.span());
         let form = match node.rule() {
             Rule::moment => return self.moment(&node),

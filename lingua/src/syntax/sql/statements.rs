@@ -52,7 +52,8 @@ impl Builder<'_> {
         let expression = match node.rule() {
             Rule::select => Expression::Select(self.select(node)),
             Rule::subquery => Expression::Select(self.select(&node.child(Rule::select))),
-            Rule::moment => Expression::Moment(self.moment(node)),
+            Rule::moment => Expression::Scalar(self.moment(node)),
+            Rule::existence => Expression::Scalar(self.sql_operand(node)),
             Rule::new_row | Rule::expanded_row => {
                 let mut operands = self.expressions(node);
                 let (value, name) =
@@ -65,7 +66,7 @@ impl Builder<'_> {
                 &self.expressions(&node.child(Rule::arguments))[..],
             ) {
                 (Some(size), [operand]) => Expression::Sized(size, operand.clone()),
-                _ => Expression::Moment(self.refused(invalid(
+                _ => Expression::Scalar(self.refused(invalid(
                     node.span(),
                     "a size is tested as in `varchar(20)(row.Name)`",
                 ))),

@@ -95,7 +95,8 @@ pub struct Reference {
 #[derive(Debug)]
 pub enum Expression {
     Select(Select),
-    Moment(Scalar),
+    /// A moment's literal, or `exists` of a query.
+    Scalar(Scalar),
     /// `row`, or `expand-row` of a row.
     Row(Option<Expr>, Name, Expr),
     /// `all … ee`, with each conjunct and its text.

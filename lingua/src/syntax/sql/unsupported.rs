@@ -142,9 +142,6 @@ pub(crate) fn unsupported_at(
         let called = bracket.map(|at| at - 1).filter(|&at| tokens[at].kind == Kind::Name);
         let is_one_of = |at: usize, words: &[&str]| words.iter().any(|word| is(at, word));
         match called {
-            Some(at) if is_one_of(at, &["any", "all", "some"]) => {
-                named(at, &format!("`{}` with a subquery", text(at).to_uppercase()))
-            }
             Some(at) if is_one_of(at, &["cast", "extract", "substring", "trim", "position"]) => {
                 named(at, &format!("the function `{}`", text(at)))
             }
@@ -155,15 +152,10 @@ pub(crate) fn unsupported_at(
             {
                 named(stop, "a row value, `(a, b)`")
             }
-            _ if is_in_sql && is(stop, "into") => {
-                Some(named(stop, "`SELECT … INTO`")?.hint("write `x := select …`"))
-            }
-            _ if is_in_sql
-                && is(stop, "from")
-                && near().all(|at| !is(at, "select") && text(at) != ",") =>
-            {
-                named(stop, "`UPDATE … FROM`").filter(|_| is_update(tokens, stop))
-            }
+            _ if text(stop) == "in" && is(stop + 2, "select") && !tokens[stop].is_sql => Some(
+                named(stop, "`in` with a query outside SQL")?
+                    .hint("write `exists (select … where …)`"),
+            ),
             _ if is_in_sql && stop >= 2 && is(stop - 2, "interval") => {
                 named(stop, "an `INTERVAL` of anything but days")
             }
@@ -181,10 +173,63 @@ pub(crate) fn unsupported_at(
                 .and_then(|at| named(at, "`WITH`, a common table expression")),
         }
     };
-    statement.or_else(clause).or_else(other)
+    statement.or_else(clause).or_else(|| in_statement(tokens, stop)).or_else(other)
 }
 
-fn is_update(tokens: &[Token<'_>], stop: usize) -> bool {
-    let statement = tokens[..stop].iter().rev().take_while(|token| token.is_sql);
-    statement.last().is_some_and(|first| first.text.eq_ignore_ascii_case("update"))
+/// Looks through the whole statement that a parse has stopped in, which may be far from the cause.
+fn in_statement(tokens: &[Token<'_>], stop: usize) -> Option<Diagnostic> {
+    let inside =
+        (stop.saturating_sub(1)..=stop).find(|&at| tokens.get(at).is_some_and(|own| own.is_sql))?;
+    let start = tokens[..inside].iter().rposition(|own| !own.is_sql).map_or(0, |at| at + 1);
+    let length = tokens[start..].iter().take_while(|own| own.is_sql).count();
+    let words: Vec<String> =
+        tokens[start..].iter().take(length + 3).map(|own| own.text.to_lowercase()).collect();
+    let words: Vec<&str> = words.iter().map(String::as_str).collect();
+    let (verb, mut depth) = (words[0], 0);
+    let has_limit = words.contains(&"limit");
+    for at in 0..=length {
+        let before = at.checked_sub(1).map_or("", |previous| words[previous]);
+        let (feature, advice) = match words[at..] {
+            ["from", ..] if verb == "update" && depth == 0 && before != "distinct" => {
+                ("`UPDATE … FROM`", "write a subquery")
+            }
+            ["into", ..] if verb == "select" => ("`SELECT … INTO`", "write `x := select …`"),
+            ["limit", ..] | ["order", "by", ..]
+                if matches!(verb, "update" | "delete") && depth == 0 =>
+            {
+                ("`ORDER BY` or `LIMIT` in a change", "write a subquery")
+            }
+            ["limit", _, ",", ..] => ("`LIMIT m, n`", "write `limit n offset m`"),
+            ["offset", next, ..] if !has_limit && next.parse::<u64>().is_ok() => {
+                ("`OFFSET` without `LIMIT`", "add a `limit`")
+            }
+            ["all" | "any" | "some", "(", "select", ..] if before != "select" => {
+                ("`ALL`, `ANY` or `SOME` with a subquery", "write `in` or `exists`")
+            }
+            ["values", ..] if before == "(" => ("`VALUES` as a table", "declare a table"),
+            ["from" | "join", "(", next, ..]
+                if !matches!(next, "select" | "values") && before != "distinct" =>
+            {
+                ("a join in parentheses", "write a subquery")
+            }
+            ["set", "(", ..] => ("a row value, `(a, b)`", "set the columns one by one"),
+            ["set", _, ".", ..] => {
+                ("a table's name before a column in `SET`", "write the column alone")
+            }
+            ["isnull" | "notnull", ..] => {
+                ("`ISNULL` or `NOTNULL`", "write `is null` or `is not null`")
+            }
+            [":", ":", ..] => ("a cast", "numbers need none"),
+            [".", next, ..] if next.parse::<u64>().is_ok() => {
+                ("a number that starts with its point", "write a 0 before it")
+            }
+            [word, ..] => {
+                depth += i32::from(word == "(") - i32::from(word == ")");
+                continue;
+            }
+            [] => break,
+        };
+        return Some(unsupported(tokens[start + at].span, feature).hint(advice));
+    }
+    None
 }
