@@ -44,6 +44,8 @@ pub enum Command {
         /// The code, such as division-by-zero [default: list them]
         code: Option<String>,
     },
+    /// Run a denotational definition that is written in SCRIPT
+    Script(ScriptArguments),
     /// Print a shell's completion script
     Completions { shell: clap_complete::Shell },
 }
@@ -204,6 +206,25 @@ pub struct RunArguments {
     /// How to write the outcome
     #[arg(long, value_enum, default_value_t)]
     pub format: RunFormat,
+}
+
+#[derive(Args)]
+pub struct ScriptArguments {
+    /// The file with the PROJECT module
+    #[arg(value_name = "PROJECT-FILE")]
+    pub project: PathBuf,
+    /// Files in place of its INFILES, in order; - reads standard input. The result is then printed
+    #[arg(value_name = "INPUT")]
+    pub inputs: Vec<PathBuf>,
+    /// Report the definition's static errors, and run nothing
+    #[arg(long, conflicts_with = "inputs")]
+    pub check: bool,
+    /// Write a result that is a quotation as its characters alone
+    #[arg(long)]
+    pub raw: bool,
+    /// Stop after this many calls of functions
+    #[arg(long, value_name = "N")]
+    pub max_steps: Option<u64>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]

@@ -44,6 +44,7 @@ fn main() -> ExitCode {
         Some(Command::Explain { code }) => commands::explain(code.as_deref()),
         Some(Command::Infer(arguments)) => commands::infer(arguments),
         Some(Command::Run(arguments)) => commands::run(arguments),
+        Some(Command::Script(arguments)) => commands::script(arguments),
     };
     let exit = std::panic::catch_unwind(|| with_deep_stack(execute)).unwrap_or(Exit::ToolFailed);
     ExitCode::from(if output::has_failed() { Exit::ToolFailed } else { exit }.code())

@@ -9,6 +9,7 @@ mod inputs;
 mod libraries;
 mod report;
 mod run;
+mod script;
 mod verify;
 mod watch;
 
@@ -23,6 +24,7 @@ pub use format::format;
 pub use infer::infer;
 pub use report::report;
 pub use run::run;
+pub use script::script;
 pub use verify::{check, options, verify};
 
 /// How a command ended. Over several files, the last in this order that applies is the result.

@@ -1,13 +1,11 @@
 //! Reports for people: excerpts of the source with labels.
 
-use std::collections::BTreeSet;
-
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use lingua_verifier::language::Sources;
 use lingua_verifier::language::interpreter::Run;
 use lingua_verifier::language::program::{Program, Routine};
 use lingua_verifier::{Report, Status, UnitReport};
 
+use super::excerpts::{Excerpt, draw};
 use super::findings::{self, Finding, Kind};
 use super::{FileReport, FileStatus, Remarks, Writer, tables, wording};
 use crate::output::{Stream, printable};
@@ -37,55 +35,24 @@ impl Writer for Human {
 }
 
 fn render(finding: &Finding, sources: &Sources, colour: bool) -> String {
-    let level = match finding.kind {
-        Kind::Error => Level::ERROR,
-        Kind::Refuted => Level::ERROR.with_name("refuted"),
-        Kind::Unproved => Level::WARNING.with_name("unproved"),
-        Kind::Warning => Level::WARNING,
-        Kind::Note => Level::NOTE,
-    };
-    let title = level.primary_title(printable(&finding.title));
-    let mut group =
-        Group::with_title(if finding.code.is_empty() { title } else { title.id(finding.code) });
-    let first_file = finding.labels[0].0.file;
-    let other_files: BTreeSet<_> = finding
-        .labels
-        .iter()
-        .map(|(span, _)| span.file)
-        .filter(|file| *file != first_file)
-        .collect();
-    for id in std::iter::once(first_file).chain(other_files) {
-        let file = sources.file(id);
-        let labels = || finding.labels.iter().enumerate().filter(|(_, (span, _))| span.file == id);
-        // Drawing takes time for every line that it is given, so it gets only those in use.
-        let ranges = || labels().map(|(_, (span, _))| span.range());
-        let (from, to) = (
-            ranges().map(|range| range.start).min().unwrap_or(0),
-            ranges().map(|range| range.end).max().unwrap_or(0),
-        );
-        let start = file.text[..from].rfind('\n').map_or(0, |at| at + 1);
-        let end = file.text[to..].find('\n').map_or(file.text.len(), |at| to + at);
-        let annotations = labels().map(|(index, (span, label))| {
-            let kind = if index == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
-            kind.span(span.range().start - start..span.range().end - start)
-                .label(label.as_deref().map(printable))
-        });
-        if !file.text.is_empty() {
-            let snippet =
-                Snippet::source(&file.text[start..end]).line_start(file.position(start).line);
-            group = group.element(
-                snippet
-                    .path(printable(&file.path.to_string_lossy()).replace('\n', "\\n"))
-                    .annotations(annotations),
-            );
+    let excerpts = finding.labels.iter().map(|(span, label)| {
+        let file = sources.file(span.file);
+        Excerpt {
+            path: &file.path,
+            text: &file.text,
+            range: span.range(),
+            line: sources.position(*span).line,
+            label: label.as_deref(),
         }
-    }
-    let notes = finding
-        .notes
-        .iter()
-        .map(|(name, text)| Level::NOTE.with_name(*name).message(printable(text)));
-    let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
-    renderer.render(&[group.elements(notes)]) + "\n\n"
+    });
+    draw(
+        finding.kind,
+        finding.code,
+        &finding.title,
+        &excerpts.collect::<Vec<_>>(),
+        &finding.notes,
+        colour,
+    )
 }
 
 /// What is wrong with one unit.

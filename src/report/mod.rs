@@ -1,5 +1,6 @@
 //! Reports, for people and for programs.
 
+pub mod excerpts;
 pub mod findings;
 mod github;
 pub mod human;
