@@ -4,8 +4,8 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 use lingua_testing::{
-    construction, differential, formatting, fuzzing, mutation, printing, random_program,
-    random_sql_program, sqlite, stability,
+    construction, denotational, differential, formatting, fuzzing, mutation, printing,
+    random_program, random_sql_program, sqlite, stability,
 };
 
 #[derive(Parser)]
@@ -36,6 +36,11 @@ enum Campaign {
         seed: u64,
         #[arg(long)]
         sql: bool,
+    },
+    /// Run random programs in the interpreter and by Lingua's definition in SCRIPT
+    Denotational {
+        #[arg(long)]
+        programs: u64,
     },
     /// Run random statements in the interpreter and in SQLite
     Sqlite {
@@ -79,6 +84,7 @@ fn main() -> ExitCode {
     let Cli { campaign, jobs } = Cli::parse();
     let writer = |sql: bool| if sql { random_sql_program } else { random_program };
     let has_passed = match campaign {
+        Campaign::Denotational { programs } => denotational::run(0..programs, jobs),
         Campaign::Sqlite { schemas } => sqlite::run(0..schemas, jobs),
         Campaign::Differential { programs, seed, sql } => {
             differential::run(writer(sql), seed..seed + programs, jobs)

@@ -6,6 +6,7 @@
 
 pub mod construction;
 mod corpus;
+pub mod denotational;
 pub mod differential;
 pub mod formatting;
 pub mod fuzzing;

@@ -2,8 +2,8 @@
 
 use libtest_mimic::{Arguments, Trial};
 use lingua_testing::{
-    construction, differential, formatting, fuzzing, mutation, printing, random_program,
-    random_sql_program, sqlite, stability,
+    construction, denotational, differential, formatting, fuzzing, mutation, printing,
+    random_program, random_sql_program, sqlite, stability,
 };
 
 fn main() {
@@ -17,6 +17,7 @@ fn main() {
         }),
         trial("and so it does on SQL", || differential::run(random_sql_program, 0..60, 1)),
         trial("the interpreter agrees with SQLite", || sqlite::run(0..60, 1)),
+        trial("and with its definition in SCRIPT", || denotational::run(0..1_000, 1)),
         trial("mutants that fail are refuted", || mutation::run(25, 1)),
         trial("the examples verify under other seeds, names and orders", || stability::run(1)),
         trial("no program that the rules build fails", || construction::run(0..40, 1)),

@@ -9,6 +9,15 @@ use fastrand::Rng;
 
 /// The text of the program for a seed.
 pub fn program(seed: u64) -> String {
+    file(seed, Writer::metaprogram)
+}
+
+/// The same for a program that has no inputs.
+pub fn closed_program(seed: u64) -> String {
+    file(seed, Writer::closed_metaprogram)
+}
+
+fn file(seed: u64, metaprogram: fn(&mut Writer) -> String) -> String {
     let mut writer = Writer {
         random: Rng::with_seed(seed),
         names: 0,
@@ -21,7 +30,7 @@ pub fn program(seed: u64) -> String {
         String::new()
     };
     let routines: String = (0..writer.random.usize(..4)).map(|_| writer.routine() + "\n").collect();
-    format!("{limit}{routines}{}", writer.metaprogram())
+    format!("{limit}{routines}{}", metaprogram(&mut writer))
 }
 
 #[derive(Clone, Debug, PartialEq)]

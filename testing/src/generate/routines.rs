@@ -25,8 +25,28 @@ impl Writer {
         format!("pre {}{pre} :\n{program};\n{rescue}\n{post}", inputs.join(" and "))
     }
 
+    pub(super) fn closed_metaprogram(&mut self) -> String {
+        self.scope = Scope { has_loops: true, ..Scope::default() };
+        let mut bodies: Vec<Body> = (0..self.random.usize(1..4)).map(|_| self.body(2)).collect();
+        bodies.extend(self.routines.iter().flat_map(|routine| routine.references.clone()).take(2));
+        let (mut declarations, mut assignments) = (String::new(), String::new());
+        for body in &bodies {
+            let (value, ty) = (self.expression(body, 0), self.ty(body));
+            let name = self.declare("given", body);
+            declarations += &format!("let {name} be {ty} tel;\n");
+            assignments += &format!("{name} := {value};\n");
+        }
+        let (locals, instructions) = self.program_parts(2);
+        format!("{declarations}{locals}{assignments}{instructions}")
+    }
+
     /// Declarations and instructions.
     fn program_text(&mut self, depth: u32) -> String {
+        let (declarations, instructions) = self.program_parts(depth);
+        declarations + &instructions
+    }
+
+    fn program_parts(&mut self, depth: u32) -> (String, String) {
         let (mut declarations, mut initialisations) = (String::new(), String::new());
         for _ in 0..self.random.usize(..3) {
             let (body, is_ghost) = (self.body(1), self.one_in(5));
@@ -45,7 +65,7 @@ impl Writer {
             .iter()
             .map(|counter| format!("let {counter} be natural tel;\n"))
             .collect();
-        format!("{counters}{declarations}{initialisations}{block}")
+        (counters + &declarations, initialisations + &block)
     }
 
     fn formals(&mut self, bodies: &[Body]) -> String {
