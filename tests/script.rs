@@ -137,6 +137,9 @@ fn lingua_runs_what_the_random_programs_lack() {
         begin-program let is-even be boolean; let to be word; is-even := even(7); to := ‘a’ glue '''' end-program";
     let expected = "(\"OK\", <(\"is-even\", FF), (\"to\", \"a'\")>)\n";
     assert_eq!(example("lingua/lingua.lds", &[program]).stdout, expected);
+    let hiding = "fun abs(x as number) set t as natural tes; skip return 7 as t endfun
+        metaprogram m pre true : begin-program let y be number with abs(value) < 8 and abs(value) <> 7; y := 1 + abs(0) - 2 end-program post true";
+    assert_eq!(example("lingua/lingua.lds", &[hiding]).stdout, "(\"OK\", <(\"y\", 6)>)\n");
 }
 
 #[test]

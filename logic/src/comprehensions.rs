@@ -193,9 +193,9 @@ impl<'t> Term<'t> {
                 [front.stretches_with(index, known), back.stretches_with(index, known)].concat()
             }
             (Op::Repeat, &[length, element]) if is_flag(length) => {
-                let keeps = match length.args() {
-                    &[condition, then, _] if then.as_i64() == Some(1) => condition,
-                    &[condition, ..] => !condition,
+                let keeps = match *length.args() {
+                    [condition, then, _] if then.as_i64() == Some(1) => condition,
+                    [condition, ..] => !condition,
                     _ => length.equals(terms.int(1)),
                 };
                 vec![Stretch { range: None, keeps, element }]

@@ -130,14 +130,17 @@ DEFINITIONS
          / ["erased"] -> error("condition-in-program")
        END
 
-  -- A yoke sees its datum as `value`, and no limit. A standard type's name alone tests for that type.
+  -- A yoke sees its datum as `value`, but no function and no limit.
+  -- A standard type's name alone tests for that type.
   DEF sye(exp)(sta) : Yoke = LAM data.
     LET valuation = LAM ide.
       CASE sta.env(ide)
         / [type] -> LET content = [NOT (admit(type)(data) IS ["error" q])] IN [type content]
         / ?      -> sta.valuation(ide)
       END
-    IN with-truth(sde(exp)(bind("value", data)(sta{valuation = valuation, number* = <>}))); LAM t. [t]
+    LET env = LAM ide. sta.env(ide) IS [function] -> "free", sta.env(ide)
+    LET sta1 = bind("value", data)(sta{env = env, valuation = valuation, number* = <>})
+    IN with-truth(sde(exp)(sta1)); LAM t. [t]
 
   DEF ste(type-exp)(sta) : Type =
     CASE type-exp

@@ -17,7 +17,7 @@ DEFINITIONS
 
   DEF whole(n) : Number = (n, 1)
 
-  DEF fraction(n1, n2) : Number =
+  DEF fraction(VAL n1, VAL n2) : Number =
     LET n = n2 LT 0 -> NEG gcd(n1, n2), gcd(n1, n2)
     IN n2 EQ 1 -> (n1, 1), (n1 DIV n, n2 DIV n)
 

@@ -84,6 +84,6 @@ DEFINITIONS
       LET sta = spr(dec*, ins+)(declare(formals, data*)(local))
       IN SIZE data* NE SIZE formals -> error("wrong-number-of-parameters"),
          sta.is-error -> error(sta.register),
-         then(sde(exp)(sta))(admit(ste(type-exp)(local)))
+         then(sde(exp)(sta))(admit(ste(type-exp)(sta)))
 
 END Procedures

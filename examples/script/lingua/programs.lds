@@ -10,7 +10,7 @@ IMPORTS
   Types(Type)
   States(*State, *Valuation, *Value, *Content, state0)
   Procedures(spr)
-  Syntax(*File, *Limit, *Numeral, *Dec, *Ins, *Ide, *Kind, *Word)
+  Syntax(*File, *Program, *Limit, *Numeral, *Dec, *Ins, *Ide, *Kind, *Word)
 
 DOMAINS
   Report = (register : Q, variables : (Ide, Shown)*);
@@ -19,8 +19,10 @@ DOMAINS
 
 DEFINITIONS
 
-  DEF run([limit dec* ins+]) : Report =
-    LET sta = spr(dec*, ins+)(state0{number* = <fraction(numeral) | ["limit" numeral] <- <limit>>})
+  DEF run([limit dec* program]) : Report =
+    LET [dec1* ins+] = program
+    LET number* = <fraction(numeral) | ["limit" numeral] <- <limit>>
+    LET sta = spr(dec* CAT dec1*, ins+)(state0{number* = number*})
     IN (sta.register, <(ide, show(content)) | ide <- sta.ide* | [type content] <- <sta.valuation(ide)>>)
 
   DEF show(content) : Shown =

@@ -3,15 +3,13 @@
 
 SYNTAX Syntax
 
-  file     ::= limit dec-item* ins-item+ post* : [limit dec-item* ins-item+]
-             | limit dec-item* heading dec-item* ins-item+ post*
-                 : [limit (dec-item* CAT dec-item*) ins-item+]
-             | limit dec-item* "begin-program" dec-item* ins-item+ "end-program" stop
-                 : [limit (dec-item* CAT dec-item*) ins-item+] ;
+  file     ::= limit dec-item* main post* : [limit dec-item* main]
+             | limit dec-item* heading program post* : [limit dec-item* program] ;
   limit    ::= "limit" numeral ";" : ["limit" numeral] | : ["no limit"] ;
   heading  ::= "metaprogram" ide : () | "metaprogram" ide pre+ ":" : () | pre+ ":" : () ;
-  program  ::= dec-item* ins-item+
-             | "begin-program" program "end-program" stop : program ;
+  main     ::= ins-item+ : LET dec* = <> IN [dec* ins-item+] | enclosed : program ;
+  program  ::= dec-item* ins-item+ | enclosed : program ;
+  enclosed ::= "begin-program" program "end-program" stop : program ;
   dec-item ::= dec stop : dec ;
   ins-item ::= ins stop : ins ;
   stop     ::= ";" : () | : () ;
@@ -158,7 +156,7 @@ DOMAINS
   dec-item : Dec;
   ins-item : Ins;
   routine-item : Routine;
-  body : Program;
+  body, main, enclosed : Program;
   type-atom : Type-exp;
   adding, scaling, raising, comparison : Operator;
   equivalence, implication, disjunction, conjunction, negation, relation, sum, product, signed,
@@ -182,7 +180,7 @@ LEXIS
 
   name      ::= letter name-part* ;
   name-part ::= letter | digit | "-" letter ;
-  letter    === "a" .. "z" | "A" .. "Z" | "_" | "À" .. "Ö" | "Ø" .. "ö" | "ø" .. "ԯ" ;
+  letter    === "a" .. "z" | "A" .. "Z" | "_" | "À" .. "Ö" | "Ø" .. "ö" | "ø" .. "ῼ" | "Ⰰ" .. "힣" ;
 
   numeral ::= digit+            : (NUMBER digit+, 1)
             | digit+ "." digit+ : (NUMBER (digit1+ CAT digit2+), NUMBER ("1" PRE <"0" | ? <- digit2+>)) ;

@@ -11,7 +11,7 @@ use super::{Checker, Typed};
 use crate::code::{Code, Variable};
 use crate::diagnostic::{Fault, Span};
 use crate::domains::Domain;
-use crate::syntax::tree::{Definition, Expr, Function, Head, Name, Pattern};
+use crate::syntax::tree::{Definition, Expr, ExprKind, Function, Head, Name, Pattern};
 
 const MAX_GUESSES: usize = 6;
 
@@ -23,6 +23,8 @@ pub struct Binding<'t> {
     /// The domain that it is bound to.
     pub owner: Option<Domain>,
     pub parameters: Vec<Domain>,
+    /// The domain that its name suggests, if that is an extension and the value may be of a base.
+    extension: Option<Domain>,
     pub slots: Vec<Slot<'t>>,
     state: State,
     is_guess_used: bool,
@@ -74,6 +76,7 @@ impl<'t> Checker<'t> {
                 is_global,
                 owner: None,
                 parameters: vec![],
+                extension: None,
                 slots: vec![],
                 state: State::Pending,
                 is_guess_used: false,
@@ -145,8 +148,16 @@ impl<'t> Checker<'t> {
             .map_or(name.stem().into(), |owner| format!("{}.{}", owner.text, name.text));
         let declared = self.module().declared.get(&key).cloned();
         if parameters.is_empty() {
-            let given =
+            let is_by_name = written.is_none() && declared.is_none() && owner.is_none();
+            let mut given =
                 written.or_else(|| if owner.is_some() { declared } else { self.own_domain(name) });
+            let is_call =
+                matches!(binding.definition.body.kind, ExprKind::Apply(..) | ExprKind::Select(..));
+            if is_by_name && is_call && !binding.is_global {
+                binding.extension = given.take_if(|own| {
+                    self.domains.lineage(own).len() > 1 && self.view().parts(own).is_some()
+                });
+            }
             return binding.slots.push(self.slot(name, given));
         }
         // A function's name gives it a domain only where that agrees with its parameters.
@@ -283,9 +294,8 @@ impl<'t> Checker<'t> {
             // A redefinition will have other quotations to return.
             let found = if owner.is_some() { self.widened(found) } else { found };
             let guess = &slots[slot].result;
-            if !slots[slot].is_given
-                && !(*is_guess_used && self.view().fits_as_it_is(&found, guess))
-            {
+            let is_confirmed = *is_guess_used && self.view().fits_as_it_is(&found, guess);
+            if !slots[slot].is_given && !is_confirmed {
                 has_held &= !*is_guess_used;
                 self.bindings[index].slots[slot].result =
                     if *is_guess_used { self.view().join(guess, &found) } else { found };
@@ -310,8 +320,29 @@ impl<'t> Checker<'t> {
         let Typed { code, domain } = self.within(self.scope.with(names.collect()), |checker| {
             checker.abstraction(&function.parameters, &domains, body, given.as_ref())
         });
+        let Typed { code, domain } = self.named_as_extension(index, code.typed(domain), body.span);
         let code = this.into_iter().fold(code, |body, (this, _)| Code::Lambda(this, body.into()));
         (Translation { values: vec![(variable, code)], strict: None }, vec![domain])
+    }
+
+    /// The manual's examples name the result of a polymorphic call after the extension that was passed in.
+    fn named_as_extension(&mut self, index: usize, value: Typed, span: Span) -> Typed {
+        let Some(extension) = self.bindings[index].extension.clone() else { return value };
+        let view = self.view();
+        if view.fits(&value.domain, &extension)
+            || view.parts(&value.domain).is_none()
+            || !view.fits_as_it_is(&extension, &value.domain)
+        {
+            return self.coerce(value, &extension, span);
+        }
+        let (name, found) = (self.bindings[index].slots[0].name, self.show(&value.domain));
+        let message = format!(
+            "`{}` is taken to be in {found}, since its value may not be in {}",
+            name.text,
+            self.show(&extension)
+        );
+        self.report(Fault::warning("base-for-extension", name.span, message));
+        value
     }
 
     fn pattern_definition(

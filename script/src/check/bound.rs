@@ -114,7 +114,7 @@ impl<'t> Checker<'t> {
                     && width(own) < width(owner)
             }
         };
-        self.nearest(owner, self.all_bound(name, false).into_iter().filter(is_base).collect(), view)
+        self.nearest(owner, self.all_bound(name, true).into_iter().filter(is_base).collect(), view)
     }
 
     /// The domain of the result of the function that a binding redefines.
@@ -131,6 +131,7 @@ impl<'t> Checker<'t> {
 
     pub fn check_redefinition(&mut self, index: usize) {
         let Some(owner) = self.bindings[index].owner.clone() else { return };
+        self.here = self.bindings[index].module;
         let (name, lineage) = (self.bindings[index].slots[0].name, self.domains.lineage(&owner));
         let mut bases = self.above(&owner, &name.text);
         bases.retain(|own| matches!(self.owner(*own), Domain::Named(id) if lineage.contains(id)));

@@ -4,6 +4,7 @@ use super::{Checker, Typed};
 use crate::code::Code;
 use crate::diagnostic::{Fault, Span};
 use crate::domains::Domain;
+use crate::domains::Part::Field;
 use crate::syntax::tree::{Expr, ExprKind, Name, PatternKind, Unary};
 
 impl<'t> Checker<'t> {
@@ -205,7 +206,6 @@ impl<'t> Checker<'t> {
 /// Two points for each domain of an argument that has the parameter's very name. A quotation has two
 /// with its own domain, and one with `Q`.
 fn nominal_matches(argument: &Domain, parameter: &Domain) -> usize {
-    use crate::domains::Part::Field;
     match (argument.bare(), parameter.bare()) {
         (Domain::Tuple(own), Domain::Tuple(its)) => own
             .iter()

@@ -87,18 +87,21 @@ impl Checker<'_> {
         else {
             return value.code;
         };
-        // A tuple that is longer than its domain is in the extension that has its fields, if just one does.
-        let width = |domain: &Domain| view.parts(domain).map(|parts| parts.len());
-        let is_its_extension = |id: &&DomainId| {
-            let own = Domain::Named(**id);
-            self.domains.lineage(&own).contains(&base)
-                && width(&own) == width(from)
-                && view.fits_as_it_is(from, &own)
+        // A tuple that is longer than its domain is in the widest extension that it fits. Of several, it is
+        // in the one that it was made from.
+        let lineage = self.domains.lineage(from);
+        let rank = |id: &DomainId| {
+            let own = Domain::Named(*id);
+            let extends =
+                self.domains.lineage(&own).contains(&base) && view.fits_as_it_is(from, &own);
+            extends
+                .then(|| ((view.parts(&own).map(|parts| parts.len()), lineage.contains(id)), *id))
         };
-        let extension = match self.classes.iter().filter(is_its_extension).collect::<Vec<_>>()[..] {
-            [only] => Some(*only),
-            _ => None,
-        };
+        let ranked: Vec<_> = self.classes.iter().filter_map(rank).collect();
+        let is_alone =
+            |(own, _): &&(_, DomainId)| ranked.iter().filter(|(its, _)| its == own).count() == 1;
+        let extension =
+            ranked.iter().filter(is_alone).max_by_key(|(own, _)| *own).map(|(_, id)| *id);
         match view
             .only(from)
             .as_ref()
@@ -160,7 +163,10 @@ impl Checker<'_> {
     }
 
     pub fn mismatch(&self, found: &Domain, wanted: &Domain, span: Span) -> Fault {
-        let (own, its) = (self.show(found), self.show(wanted));
+        let (mut own, its) = (self.show(found), self.show(wanted));
+        if own == its {
+            own = self.show(&Domain::union(self.view().alternatives(found)));
+        }
         let fault = Fault::new(
             "incompatible-domains",
             span,

@@ -124,19 +124,23 @@ impl Checker<'_> {
                 self.domains.define(id, Domain::tuple([(*inner).clone()]));
             }
         }
-        for &id in &all {
+        for id in all {
             let faulty = self.bases(id).into_iter().find_map(|base| self.fault_of_base(base));
             if let Some(message) = faulty {
                 self.report(Fault::new("invalid-domain", self.domains[id].span, message));
                 self.domains.define(id, Domain::Unknown);
             }
         }
-        for id in all {
-            let parts = self
-                .domains
-                .whole()
-                .parts(&Domain::Named(id))
-                .filter(|_| self.domains.original(id) == id);
+        self.in_each_module(Self::require_distinct_fields);
+        self.in_each_module(Self::find_classes);
+    }
+
+    /// The fields of a closed base do not count.
+    fn require_distinct_fields(&mut self) {
+        for name in self.module().tree.declarations.iter().filter_map(|own| own.name.as_ref()) {
+            let Domain::Named(id) = self.mention(name) else { continue };
+            let parts =
+                self.view().parts(&Domain::Named(id)).filter(|_| self.domains.original(id) == id);
             let mut seen = FxHashSet::default();
             let names = parts.iter().flatten().filter_map(|part| {
                 if let Part::Field(name, _) = part { name.as_ref() } else { None }
@@ -149,7 +153,6 @@ impl Checker<'_> {
                 ));
             }
         }
-        self.in_each_module(Self::find_classes);
     }
 
     /// The domains that an `EXT` anywhere in this one's definition names.

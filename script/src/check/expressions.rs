@@ -52,7 +52,7 @@ impl<'t> Checker<'t> {
             ExprKind::Unary(operator, operand) => self.unary(*operator, operand, wanted, span),
             ExprKind::Binary(operator, operands) => self.binary(*operator, operands, wanted, span),
             ExprKind::Tuple(parts) => self.tuple(parts, wanted),
-            ExprKind::List(elements) => self.list(elements, wanted),
+            ExprKind::List(elements) => self.list(elements, wanted, span),
             ExprKind::Range(ends) => self.range(ends, span),
             ExprKind::Comprehension(element, qualifiers) => {
                 self.comprehension(element, qualifiers, wanted)

@@ -256,7 +256,7 @@ impl<'t> Checker<'t> {
         let title =
             own.and_then(|own| self.domains.name_of(&own)).unwrap_or_else(|| name.default_domain());
         let id = self.domains.add(&title, name.span);
-        self.modules[self.here].open.insert(id);
+        self.modules.iter_mut().for_each(|module| module.open.extend([id]));
         Domain::Named(id)
     }
 

@@ -1,15 +1,46 @@
 //! Expressions that make lists or take them apart.
 
+use std::mem::discriminant;
+
+use rustc_hash::FxHashSet;
+
 use super::patterns::Mode;
 use super::{Checker, Typed};
 use crate::code::{Code, Form, Primitive};
-use crate::diagnostic::Span;
+use crate::diagnostic::{Fault, Span};
 use crate::domains::Domain;
 use crate::syntax::tree::{Binary, Expr, ExprKind, Qualifier, Unary};
 
 impl<'t> Checker<'t> {
     fn wanted_element(&self, wanted: Option<&Domain>) -> Option<Domain> {
         self.expected(wanted, |own| self.view().elements(own)).map(|(element, _)| element)
+    }
+
+    /// Elements of several kinds need a domain that says so.
+    pub fn require_alike(&mut self, elements: &[&Domain], span: Span) {
+        let view = self.view();
+        let kinds = |domain: &Domain| -> FxHashSet<_> {
+            let kind = |own: Domain| match own {
+                Domain::Constant(_) => discriminant(&Domain::Quotation),
+                Domain::EmptyList => discriminant(&Domain::list(own, false)),
+                _ if view.parts(&own).is_some() => discriminant(&Domain::tuple([])),
+                _ => discriminant(&own),
+            };
+            view.alternatives(domain).into_iter().filter(|own| !own.is_vague()).map(kind).collect()
+        };
+        let all: Vec<_> = elements.iter().map(|own| kinds(own)).collect();
+        let Some(widest) = (0..all.len()).rev().max_by_key(|&own| all[own].len()) else { return };
+        if let Some(odd) = all.iter().position(|own| !own.is_subset(&all[widest])) {
+            let message = format!(
+                "a list's elements are in one domain, and these are in {} and {}",
+                self.show(elements[widest]),
+                self.show(elements[odd])
+            );
+            self.report(
+                Fault::new("incompatible-domains", span, message)
+                    .hint("name a union of them, and use a variable of it"),
+            );
+        }
     }
 
     /// The list, its elements' domain, and whether it has an element.
@@ -30,10 +61,16 @@ impl<'t> Checker<'t> {
         }
     }
 
-    pub fn list(&mut self, elements: &'t [Expr], wanted: Option<&Domain>) -> Typed {
-        let wanted = self.wanted_element(wanted);
-        let values =
+    pub fn list(&mut self, elements: &'t [Expr], wanted: Option<&Domain>, span: Span) -> Typed {
+        let (is_free, wanted) = (wanted.is_none(), self.wanted_element(wanted));
+        let values: Vec<_> =
             elements.iter().map(|own| (self.expression(own, wanted.as_ref()), own.span)).collect();
+        if is_free {
+            self.require_alike(
+                &values.iter().map(|(own, _)| &own.domain).collect::<Vec<_>>(),
+                span,
+            );
+        }
         let (codes, element) = self.joined(values, wanted.as_ref());
         Code::List(codes).typed(if elements.is_empty() {
             Domain::EmptyList
@@ -89,6 +126,7 @@ impl<'t> Checker<'t> {
                 || self.widened(element.clone()) != element
                 || matches!(list.bare().kind, ExprKind::List(_)));
         let new = self.expression(new, Some(&element).filter(|_| !is_open));
+        self.require_alike(&[&element, &new.domain], span);
         element = self.view().join(&element, &new.domain);
         let code = match operator {
             Binary::Pre => Code::Pre([new.code, code].into()),

@@ -180,6 +180,9 @@ impl<'t> Checker<'t> {
         if let [Some(first), Some(second)] = values.each_ref().map(|own| view.elements(&own.domain))
         {
             let domain = Domain::list(view.join(&first.0, &second.0), first.1 || second.1);
+            if wanted.is_none() {
+                self.require_alike(&[&first.0, &second.0], span);
+            }
             return Primitive::JoinLists.of(values.map(|own| own.code), span).typed(domain);
         }
         if let Some(vague) = values

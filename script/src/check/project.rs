@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::{Checker, Namespace, Typed};
 use crate::code::{Code, Primitive, Variable};
 use crate::diagnostic::{Fault, Severity, Span};
-use crate::domains::{Domain, DomainId, Domains};
+use crate::domains::{Domain, DomainId, Domains, Part};
 use crate::syntax::tree::{Expr, ExprKind, Item, Module, Name};
 
 pub struct Main {
@@ -31,7 +31,7 @@ impl<'t> Checker<'t> {
         self.open_everything();
         let function = self.redeclared(name, function);
         let (parameters, is_tuple, mut result) =
-            self.main_parameters(tree, name, &function.domain, start.is_some())?;
+            self.main_parameters(tree, name, &function.domain, start.as_ref())?;
         let order = self.order_of_files(tree, &parameters)?;
         let holds_program =
             |own: &Domain| start.as_ref().is_some_and(|start| self.is_program(own, start));
@@ -55,10 +55,7 @@ impl<'t> Checker<'t> {
             code = self.coerce(code.typed(result), &wanted, written.span).code;
             result = wanted;
         }
-        if matches!(
-            self.view().parts(&result).as_deref(),
-            Some([crate::domains::Part::Field(None, _)])
-        ) {
+        if matches!(self.view().parts(&result).as_deref(), Some([Part::Field(None, _)])) {
             code = Primitive::Component(0).of([code], name.span);
         }
         let input = |own: usize| Input {
@@ -130,7 +127,7 @@ impl<'t> Checker<'t> {
         tree: &Module,
         name: &Name,
         domain: &Domain,
-        has_grammar: bool,
+        start: Option<&Domain>,
     ) -> Option<(Vec<Domain>, bool, Domain)> {
         let mut count = tree.infiles.len();
         if count == 0 {
@@ -146,7 +143,8 @@ impl<'t> Checker<'t> {
         });
         let is_spread = |fields: &[Domain]| {
             if tree.infiles.is_empty() {
-                has_grammar && count == 1
+                count == 1
+                    && start.is_some_and(|start| !view.fits(start, &Domain::tuple(fields.to_vec())))
             } else {
                 fields.len() == count && count > 1
             }

@@ -151,16 +151,20 @@ impl<'t> Checker<'t> {
                 .or_else(|| self.domain_named(&mention.default_domain()));
             let own = own.map(|domain| domain.repeated(mention.repetitions()));
             let is_list = |name: &Name| !name.repetitions().is_empty();
-            let tests: [&dyn Fn(&Name, &Domain) -> bool; 3] = [
-                &|name, _| name.text == mention.text,
-                &|name, _| name.stem() == mention.stem() && is_list(name) == is_list(mention),
+            let those = |test: &dyn Fn(&Name, &Domain) -> bool| {
+                let alike: Vec<_> =
+                    symbols.iter().filter(|(name, own)| test(name, &own.domain)).collect();
+                Some(alike).filter(|alike| !alike.is_empty())
+            };
+            let alike = those(&|name, _| name.text == mention.text)
+                .or_else(|| {
+                    those(&|name, _| {
+                        name.stem() == mention.stem() && is_list(name) == is_list(mention)
+                    })
+                })
                 // As in `exp ::= factor : exp`, where both are in `Exp`.
-                &|_, domain| Some(domain) == own.as_ref(),
-            ];
-            let found = tests.iter().map(|test| {
-                symbols.iter().filter(|(name, own)| test(name, &own.domain)).collect::<Vec<_>>()
-            });
-            let Some(alike) = found.into_iter().find(|alike| !alike.is_empty()) else { continue };
+                .or_else(|| those(&|_, domain| Some(domain) == own.as_ref()));
+            let Some(alike) = alike else { continue };
             let number = mention.text[mention.stem().len()..]
                 .trim_end_matches(['*', '+'])
                 .parse::<usize>()

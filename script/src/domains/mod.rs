@@ -82,11 +82,14 @@ impl Domain {
     }
 
     pub fn union(members: impl IntoIterator<Item = Domain>) -> Domain {
-        let members: IndexSet<Domain> = members.into_iter().collect();
+        let mut members: Vec<Domain> = members.into_iter().collect();
+        if members.len() > 1 {
+            members = members.into_iter().collect::<IndexSet<_>>().into_iter().collect();
+        }
         match members.len() {
             0 => Domain::Undefined,
             1 => members[0].clone(),
-            _ => Domain::Union(members.into_iter().collect()),
+            _ => Domain::Union(members.into()),
         }
     }
 

@@ -16,7 +16,7 @@ use crate::domains::{DomainId, LabelId};
 pub const MAX_LIVE: usize = 50_000_000;
 
 /// How much is allocated between two collections at the least.
-const LEAST_GROWTH: usize = 1 << 17;
+const LEAST_GROWTH: usize = 1 << 15;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Ref(u32);
@@ -92,6 +92,7 @@ pub enum Cause {
 
 impl Object<'_> {
     /// Its size, in objects.
+    #[inline(always)]
     fn weight(&self) -> usize {
         1 + match self {
             Object::Number(number) => number.bit_len() / 256,
@@ -100,6 +101,11 @@ impl Object<'_> {
             Object::Store(items) => items.len() / 8,
             _ => 0,
         }
+    }
+
+    fn owns_memory(&self) -> bool {
+        use Object::*;
+        matches!(self, Number(_) | Quotation(_) | Tuple(..) | Node(..) | Store(_))
     }
 
     fn links(&self, pending: &mut Vec<Ref>) {
@@ -154,19 +160,19 @@ impl<'p> Heap<'p> {
         Heap { objects, free: vec![], credit: LEAST_GROWTH }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, object: Object<'p>) -> Ref {
         self.charge(object.weight());
-        match self.free.pop() {
-            Some(place) => {
-                self[place] = object;
-                place
-            }
-            None => {
-                self.objects.push(object);
-                Ref(self.objects.len() as u32 - 1)
-            }
-        }
+        let place = self.free.pop().unwrap_or_else(|| self.grow());
+        // A free object owns nothing, and most of a run's time goes here.
+        std::mem::forget(std::mem::replace(&mut self[place], object));
+        place
+    }
+
+    #[cold]
+    fn grow(&mut self) -> Ref {
+        self.objects.push(Object::Free);
+        Ref(self.objects.len() as u32 - 1)
     }
 
     pub fn charge(&mut self, weight: usize) {
@@ -206,11 +212,13 @@ impl<'p> Heap<'p> {
             }
         }
         self.free.clear();
-        for (index, object) in
-            self.objects.iter_mut().enumerate().rev().filter(|(index, _)| !is_live[*index])
-        {
-            *object = Object::Free;
-            self.free.push(Ref(index as u32));
+        for (index, (object, is_live)) in self.objects.iter_mut().zip(is_live).enumerate().rev() {
+            if !is_live {
+                if object.owns_memory() {
+                    *object = Object::Free;
+                }
+                self.free.push(Ref(index as u32));
+            }
         }
         self.credit = size.max(self.free.len()).clamp(LEAST_GROWTH, MAX_LIVE / 4);
         size

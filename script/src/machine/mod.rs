@@ -19,6 +19,9 @@ pub use input::Argument;
 /// How often a primitive that walks through a value may meet another while it waits for a part.
 const MAX_NESTING: usize = 2_000_000;
 
+/// How many levels of an expression may be worked out before its value is needed.
+const QUICK_DEPTH: u8 = 3;
+
 type Outcome<T> = Result<T, Box<Fault>>;
 
 /// What to do with the value that is being computed.
@@ -87,6 +90,7 @@ impl<'p> Machine<'p> {
             .into())
     }
 
+    #[inline]
     fn step(&mut self) -> Outcome<()> {
         let none_left = || {
             Fault::new("out-of-steps", *self.at, "the run has used up its steps")
@@ -140,7 +144,7 @@ impl<'p> Machine<'p> {
                 State::Enter(object) => self.enter(object, base)?,
                 State::Return(value) => {
                     match (self.frames.len() > base).then(|| self.frames.pop()).flatten() {
-                        Some(frame) => self.resume(frame, value)?,
+                        Some(frame) => self.resume(frame, value, base)?,
                         None => return Ok(value),
                     }
                 }
@@ -208,10 +212,32 @@ impl<'p> Machine<'p> {
 
     /// An object for the code, perhaps unevaluated, if that takes a few operations that cannot run for
     /// long. A thunk would cost more, and would hold on to its whole environment.
+    #[inline(always)]
     fn at_once(&mut self, code: &'p Code, environment: Ref, depth: u8) -> Option<Ref> {
+        match code {
+            Code::Local(variable, _) => Some(self.look_up(*variable, environment)),
+            Code::Global(variable, _) => Some(self.globals[variable.0 as usize]),
+            Code::Apply(..) => None,
+            _ => self.made_at_once(code, environment, depth),
+        }
+    }
+
+    fn made_at_once(&mut self, code: &'p Code, environment: Ref, depth: u8) -> Option<Ref> {
         Some(match code {
-            Code::Local(variable, _) => self.look_up(*variable, environment),
-            Code::Global(variable, _) => self.globals[variable.0 as usize],
+            // A tuple of arguments is nearly always taken apart.
+            Code::Tuple(parts) | Code::Node(_, parts)
+                if depth == QUICK_DEPTH && parts.len() <= 4 =>
+            {
+                let parts = parts
+                    .iter()
+                    .map(|own| self.delay_within(own, environment, depth - 1))
+                    .collect();
+                self.heap.add(if let Code::Node(label, _) = code {
+                    Object::Node(parts, *label, None)
+                } else {
+                    Object::Tuple(parts, None)
+                })
+            }
             Code::Literal(Literal::Truth(truth)) => {
                 if *truth {
                     TRUE
@@ -247,7 +273,11 @@ impl<'p> Machine<'p> {
     }
 
     fn delay(&mut self, code: &'p Code, environment: Ref) -> Ref {
-        self.at_once(code, environment, 3)
+        self.delay_within(code, environment, QUICK_DEPTH)
+    }
+
+    fn delay_within(&mut self, code: &'p Code, environment: Ref, depth: u8) -> Ref {
+        self.at_once(code, environment, depth)
             .unwrap_or_else(|| self.heap.add(Object::Thunk(code, environment)))
     }
 
@@ -256,29 +286,25 @@ impl<'p> Machine<'p> {
     }
 
     fn evaluate(&mut self, code: &'p Code, mut environment: Ref) -> Outcome<State<'p>> {
-        let (frame, next) = match code {
-            Code::Apply(parts, span) => {
-                (Frame::Argument(self.delay(&parts[1], environment), span), &parts[0])
-            }
-            Code::Force(variable, parts) => {
-                (Frame::Force(*variable, &parts[1], environment), &parts[0])
-            }
-            Code::If(parts, span) => match self.at_once(&parts[0], environment, 3) {
-                Some(truth @ (TRUE | FALSE)) => {
-                    return Ok(State::Evaluate(
-                        &parts[if truth == TRUE { 1 } else { 2 }],
-                        environment,
-                    ));
+        match code {
+            Code::Apply(..) => Ok(self.push_arguments(code, environment)),
+            Code::Force(variable, parts) => match self.evaluated(&parts[0], environment) {
+                Some(value) => {
+                    Ok(State::Evaluate(&parts[1], self.bind(*variable, value, environment)))
                 }
-                _ => (Frame::Branch(parts, span, environment), &parts[0]),
+                None => {
+                    self.frames.push(Frame::Force(*variable, &parts[1], environment));
+                    Ok(State::Evaluate(&parts[0], environment))
+                }
             },
-            Code::Primitive(..) => return self.operands(code, 0, environment),
+            Code::If(..) => Ok(self.branch(code, environment)),
+            Code::Primitive(..) => self.operands(code, 0, environment),
             Code::Bind(bindings, body) => {
                 for (variable, code) in bindings {
                     let value = self.delay(code, environment);
                     environment = self.bind(*variable, value, environment);
                 }
-                return Ok(State::Evaluate(body, environment));
+                Ok(State::Evaluate(body, environment))
             }
             Code::Recursive(bindings, body) => {
                 let first = self.stack.len();
@@ -288,14 +314,45 @@ impl<'p> Machine<'p> {
                     environment = self.bind(*variable, thunk, environment);
                 }
                 for (thunk, (_, code)) in self.stack.drain(first..).zip(bindings) {
-                    self.heap[thunk] = Object::Thunk(code, environment);
+                    self.heap[thunk] = match code {
+                        Code::Lambda(variable, body) => {
+                            Object::Closure(*variable, body, environment)
+                        }
+                        _ => Object::Thunk(code, environment),
+                    };
                 }
-                return Ok(State::Evaluate(body, environment));
+                Ok(State::Evaluate(body, environment))
             }
-            _ => return Ok(State::Enter(self.construct(code, environment))),
-        };
-        self.frames.push(frame);
-        Ok(State::Evaluate(next, environment))
+            _ => Ok(State::Enter(self.construct(code, environment))),
+        }
+    }
+
+    fn evaluated(&mut self, code: &'p Code, environment: Ref) -> Option<Ref> {
+        self.at_once(code, environment, 2).and_then(|own| self.heap.value(own))
+    }
+
+    /// Goes down a chain of conditionals, such as a `CASE` makes, while the tests need no evaluation.
+    fn branch(&mut self, mut code: &'p Code, environment: Ref) -> State<'p> {
+        while let Code::If(parts, span) = code {
+            code = match self.evaluated(&parts[0], environment) {
+                Some(TRUE) => &parts[1],
+                Some(FALSE) => &parts[2],
+                _ => {
+                    self.frames.push(Frame::Branch(parts, span, environment));
+                    return State::Evaluate(&parts[0], environment);
+                }
+            };
+        }
+        State::Evaluate(code, environment)
+    }
+
+    fn push_arguments(&mut self, mut code: &'p Code, environment: Ref) -> State<'p> {
+        while let Code::Apply(parts, span) = code {
+            let argument = self.delay(&parts[1], environment);
+            self.frames.push(Frame::Argument(argument, span));
+            code = &parts[0];
+        }
+        State::Evaluate(code, environment)
     }
 
     fn construct(&mut self, code: &'p Code, environment: Ref) -> Ref {
@@ -329,7 +386,7 @@ impl<'p> Machine<'p> {
             unreachable!("only a primitive has operands")
         };
         for (index, operand) in operands.iter().enumerate().skip(done as usize) {
-            match self.at_once(operand, environment, 2).and_then(|own| self.heap.value(own)) {
+            match self.evaluated(operand, environment) {
                 Some(value) => self.stack.push(value),
                 None => {
                     self.frames.push(Frame::Operand(code, index as u32, environment));
@@ -344,17 +401,25 @@ impl<'p> Machine<'p> {
         Ok(State::Enter(result))
     }
 
-    fn resume(&mut self, frame: Frame<'p>, value: Ref) -> Outcome<State<'p>> {
+    fn resume(&mut self, frame: Frame<'p>, value: Ref, base: usize) -> Outcome<State<'p>> {
         Ok(match frame {
             Frame::Update(thunk) => {
                 self.heap[thunk] = Object::Forward(value);
                 State::Return(value)
             }
             Frame::Argument(argument, span) => match self.heap[value] {
-                Object::Closure(variable, body, environment) => {
+                Object::Closure(variable, mut body, environment) => {
                     self.at = span;
                     self.step()?;
-                    State::Evaluate(body, self.bind(variable, argument, environment))
+                    let mut environment = self.bind(variable, argument, environment);
+                    // A curried function takes all the arguments that wait, with no closure in between.
+                    while let (Code::Lambda(next, inner), Some(&Frame::Argument(argument, _))) =
+                        (body, self.frames[base..].last())
+                    {
+                        self.frames.pop();
+                        (body, environment) = (inner, self.bind(*next, argument, environment));
+                    }
+                    State::Evaluate(body, environment)
                 }
                 Object::Updated { .. } => {
                     self.frames.push(Frame::Key(value, span));

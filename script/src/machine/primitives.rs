@@ -187,11 +187,15 @@ impl<'p> Machine<'p> {
                     None => self.list_primitive(primitive, base, span)?,
                     result => result,
                 };
-                let is_second_odd = std::mem::discriminant(&self.heap[first])
-                    != std::mem::discriminant(&self.heap[second])
-                    && matches!(self.heap[first], Object::Number(_));
+                let is_first_fit = match self.heap[first] {
+                    Object::Number(_) => *primitive != Primitive::JoinQuotations,
+                    Object::Quotation(_) => {
+                        matches!(primitive, Primitive::JoinQuotations | Primitive::Compare(_))
+                    }
+                    _ => false,
+                };
                 return Ok(result.unwrap_or_else(|| {
-                    self.refuse(if is_second_odd { second } else { first }, span)
+                    self.refuse(if is_first_fit { second } else { first }, span)
                 }));
             }
         };

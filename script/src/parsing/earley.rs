@@ -232,12 +232,17 @@ impl<'g> Chart<'g> {
         self.completed.get(&(nonterminal as u32, 0)).copied().map(PhraseId)
     }
 
+    /// Takes back the token that was refused. Yields the first item of the set that another gives.
+    pub fn offer_instead(&mut self, token: &Lookahead) -> usize {
+        self.waiting.retain(|(own, _), _| *own != self.position);
+        self.close(token)
+    }
+
     /// The terminals that could have come in place of the token that was refused.
     pub fn expected(&mut self) -> Lookahead {
-        let (mut all, position) = (Lookahead::with_capacity(self.grammar.end() + 1), self.position);
+        let mut all = Lookahead::with_capacity(self.grammar.end() + 1);
         all.insert_range(..);
-        self.waiting.retain(|(own, _), _| *own != position);
-        let first = self.close(&all);
+        let first = self.offer_instead(&all);
         all.clear();
         for item in &self.items[first..] {
             if let Some(Symbol::Terminal(terminal)) = self.grammar.dots[item.dot as usize].next {

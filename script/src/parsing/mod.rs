@@ -157,6 +157,8 @@ pub struct Language {
     syntax: Section,
     lexis: Section,
     units: Vec<Unit>,
+    /// The nonterminal of each unit.
+    starts: Vec<usize>,
 }
 
 /// A step in building a program's value on a stack.
@@ -173,7 +175,12 @@ pub enum Instruction<'l> {
 impl Language {
     /// The first nonterminal of `syntax` is the start.
     pub fn new(syntax: Section, lexis: Section, units: Vec<Unit>) -> Language {
-        Language { syntax, lexis, units }
+        Language {
+            syntax,
+            lexis,
+            starts: units.iter().map(|unit| unit.nonterminal).collect(),
+            units,
+        }
     }
 
     pub fn parse(&self, file: usize, text: &str) -> Result<Vec<Instruction<'_>>, Fault> {

@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::earley::{Chart, Lookahead, Step};
+use super::earley::{Chart, Lookahead, PhraseId, Step};
 use super::{Instruction, Language, too_large};
 use crate::diagnostic::{Fault, Span};
 use crate::syntax::tree::Member;
@@ -21,7 +21,7 @@ pub struct Scanner<'l, 's> {
     file: usize,
     text: &'s str,
     at: usize,
-    starts: Vec<usize>,
+
     /// By their first characters, the terminals of `SYNTAX` that may begin there.
     literals: FxHashMap<char, Vec<&'l Member>>,
     classes: FxHashMap<&'s str, Lookahead>,
@@ -29,13 +29,11 @@ pub struct Scanner<'l, 's> {
 
 impl<'l, 's> Scanner<'l, 's> {
     pub fn new(language: &'l Language, file: usize, text: &'s str) -> Scanner<'l, 's> {
-        let starts = language.units.iter().map(|unit| unit.nonterminal).collect();
         Scanner {
             language,
             file,
             text,
             at: 0,
-            starts,
             literals: FxHashMap::default(),
             classes: FxHashMap::default(),
         }
@@ -89,38 +87,16 @@ impl<'l, 's> Scanner<'l, 's> {
 
     /// The longest unit here, if it is longer than `to_beat`.
     fn unit(&mut self, to_beat: usize) -> Result<Option<Token<'l>>, Fault> {
-        let (lexis, text) = (&self.language.lexis, self.text);
-        let (mut chart, mut offsets, mut longest) =
-            (Chart::new(&lexis.grammar, &self.starts), vec![], None);
-        let mut offset = self.at;
-        loop {
-            offsets.push(offset);
-            let character =
-                &text[offset..offset + text[offset..].chars().next().map_or(0, char::len_utf8)];
-            let class = self.classes.entry(character).or_insert_with(|| {
-                let mut class = lexis.classify(character, None);
-                // A token may end before any character.
-                class.insert(lexis.grammar.end());
-                class
-            });
-            let goes_on = chart.advance(class);
-            let found = self
-                .starts
-                .iter()
-                .enumerate()
-                .find_map(|(unit, start)| Some((unit, chart.whole(*start)?, offset)));
-            longest = found.filter(|_| offset - self.at > to_beat).or(longest);
-            if chart.is_too_large() {
-                return Err(too_large(Span::new(
-                    self.file,
-                    self.at..offsets[1.min(offsets.len() - 1)],
-                )));
-            } else if !goes_on {
-                break;
-            }
-            offset += character.len();
+        let lexis = &self.language.lexis;
+        // Mostly a token ends where no unit can go on. Looking for its end at each character costs more.
+        let mut scan = self.scan(false)?;
+        if scan.longest.is_none() && scan.offsets.len() > 2 {
+            scan = self.scan(true)?;
         }
-        let Some((unit, phrase, end)) = longest else { return Ok(None) };
+        let Scan { chart, offsets, longest } = scan;
+        let Some((unit, phrase, end)) = longest.filter(|(.., end)| end - self.at > to_beat) else {
+            return Ok(None);
+        };
         let place = |range: std::ops::Range<usize>| {
             Span::new(self.file, offsets[range.start]..offsets[range.end])
         };
@@ -139,4 +115,44 @@ impl<'l, 's> Scanner<'l, 's> {
             value: value.collect(),
         }))
     }
+
+    fn scan(&mut self, may_end_anywhere: bool) -> Result<Scan<'l>, Fault> {
+        let (Language { lexis, starts, .. }, text) = (self.language, self.text);
+        let mut scan =
+            Scan { chart: Chart::new(&lexis.grammar, starts), offsets: vec![], longest: None };
+        let mut offset = self.at;
+        loop {
+            scan.offsets.push(offset);
+            let character =
+                &text[offset..offset + text[offset..].chars().next().map_or(0, char::len_utf8)];
+            let class =
+                self.classes.entry(character).or_insert_with(|| lexis.classify(character, None));
+            class.set(lexis.grammar.end(), may_end_anywhere);
+            let goes_on = scan.chart.advance(class);
+            if !goes_on && offset > self.at {
+                scan.chart.offer_instead(&lexis.classify("", None));
+            }
+            if may_end_anywhere || !goes_on {
+                let found = starts
+                    .iter()
+                    .enumerate()
+                    .find_map(|(unit, start)| Some((unit, scan.chart.whole(*start)?, offset)));
+                scan.longest = found.or(scan.longest);
+            }
+            if scan.chart.is_too_large() {
+                return Err(too_large(Span::new(self.file, self.at..self.at)));
+            } else if !goes_on {
+                return Ok(scan);
+            }
+            offset += character.len();
+        }
+    }
+}
+
+struct Scan<'l> {
+    chart: Chart<'l>,
+    /// Where each character that was read starts.
+    offsets: Vec<usize>,
+    /// The unit, its phrase, and its end.
+    longest: Option<(usize, PhraseId, usize)>,
 }

@@ -170,7 +170,7 @@ impl Parser<'_> {
             return Ok(Head::Pattern(self.pattern()?));
         }
         let (name, mut parameters) = (self.variable()?, vec![]);
-        while !self.is_any(&["=", ":", "PRE", "CAT"]) {
+        while !self.is_any(&["=", ":", "PRE", "CAT", "->", "|", "EXT"]) {
             self.check_count(parameters.len())?;
             parameters.push(self.pattern()?);
         }

@@ -313,9 +313,11 @@ impl Checker<'_> {
             .filter(|names| is_about_rows && self.lookup(&names[0].text).is_none())?;
         let keys: Vec<tree::Scalar> =
             columns.into_iter().map(|name| Sql::Column(name).at(span)).collect();
-        let filled =
-            Sql::Junction(false, keys.iter().cloned().map(tree::Scalar::is_filled).collect())
-                .at(span);
+        let filled = Sql::Junction(
+            false,
+            keys.iter().cloned().map(tree::Scalar::tested_for_a_value).collect(),
+        )
+        .at(span);
         let sides = [
             Sql::Aggregate(Summary::Count, false, None),
             Sql::Lingua(Written::Number(1.into()).at(span)),

@@ -185,7 +185,7 @@ impl Builder<'_> {
         let mut add = |yoke: Yoke| columns.yokes.push((yoke, text.clone(), span));
         if node.has(Rule::s_not) || node.has(Rule::s_primary) {
             names.iter().for_each(|name| {
-                add(Yoke::EachRow(Form::Column(name.clone()).at(name.span).is_filled()))
+                add(Yoke::EachRow(Form::Column(name.clone()).at(name.span).tested_for_a_value()))
             });
         }
         if let Some(check) = node.optional(Rule::check) {

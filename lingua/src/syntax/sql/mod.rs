@@ -61,7 +61,7 @@ impl Node<'_> {
     }
 
     fn written<T>(&self, form: T) -> tree::Written<T> {
-        let tokens = self.leaves().into_iter().map(|leaf| leaf.text().into()).collect();
+        let tokens = self.leaves().map(|leaf| leaf.text().into()).collect();
         tree::Written { text: self.on_one_line().into(), tokens, form: form.into() }
     }
 }

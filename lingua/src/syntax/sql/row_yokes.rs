@@ -71,7 +71,7 @@ impl Builder<'_> {
                 apply(Function::Length, &expr.operands())
             }
             ExprKind::Call(name, operands) if operands.len() == 1 && name.text == "not-null" => {
-                self.row_yoke(&operands[0]).is_filled().form
+                self.row_yoke(&operands[0]).tested_for_a_value().form
             }
             ExprKind::Boolean(_) | ExprKind::Number(_) | ExprKind::Word(_) => {
                 Form::Lingua(expr.clone())

@@ -50,8 +50,8 @@ impl Builder<'_> {
 
     pub fn sql_expression(&mut self, node: &Node<'_>) -> ExprKind {
         let expression = match node.rule() {
-            Rule::select => Expression::Select(self.select(node)),
-            Rule::subquery => Expression::Select(self.select(&node.child(Rule::select))),
+            Rule::select => Expression::Select(self.select(node).into()),
+            Rule::subquery => Expression::Select(self.select(&node.child(Rule::select)).into()),
             Rule::moment => Expression::Scalar(self.moment(node)),
             Rule::existence => Expression::Scalar(self.sql_operand(node)),
             Rule::new_row | Rule::expanded_row => {

@@ -94,7 +94,7 @@ pub struct Reference {
 /// What stands where Lingua has an expression.
 #[derive(Debug)]
 pub enum Expression {
-    Select(Select),
+    Select(Box<Select>),
     /// A moment's literal, or `exists` of a query.
     Scalar(Scalar),
     /// `row`, or `expand-row` of a row.
@@ -226,7 +226,7 @@ impl Scalar {
     }
 
     /// `IS NOT NULL`.
-    pub fn is_filled(self) -> Scalar {
+    pub fn tested_for_a_value(self) -> Scalar {
         let span = self.span;
         Form::Apply(Function::Is, vec![self, Form::Empty(None).at(span)]).at(span).negated()
     }
