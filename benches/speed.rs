@@ -90,6 +90,31 @@ fn main() {
         &["run", "benches/sieve.lng", "--no-checks", "--set", "n=5000000"],
     );
     measure("fib(32)", &["run", "benches/calls.lng", "--no-checks", "--set", "n=32"]);
+    let script = |name: &str, project: &str, inputs: &[&str]| {
+        let (project, mut arguments) = (format!("examples/script/{project}.lds"), vec![]);
+        for (number, text) in inputs.iter().enumerate() {
+            let path = file.with_extension(number.to_string());
+            std::fs::write(&path, text).expect("the build folder can be written");
+            arguments.push(path.to_string_lossy().into_owned());
+        }
+        measure(
+            name,
+            &["script", &project]
+                .into_iter()
+                .chain(arguments.iter().map(String::as_str))
+                .collect::<Vec<_>>(),
+        );
+    };
+    script(
+        "MiniL, 1,000,000 turns",
+        "minil/minil",
+        &["program read x; while x do x := suc x end; write x end", "-1000000"],
+    );
+    script("Lingua in SCRIPT, factorial", "lingua/lingua", &[]);
+    for lines in [2_000, 20_000] {
+        let program = format!("let x be integer tel; x := 0{}", ";\nx := x + 1".repeat(lines));
+        script(&format!("Lingua in SCRIPT, {lines} lines"), "lingua/lingua", &[&program]);
+    }
     for (name, task) in [
         ("inserts", "task='fill'"),
         ("and ten joins", "task='join'"),

@@ -25,6 +25,8 @@ pub struct Binding<'t> {
     pub parameters: Vec<Domain>,
     /// The domain that its name suggests, if that is an extension and the value may be of a base.
     extension: Option<Domain>,
+    /// The domain that its name suggests, if that is a tuple of just such a function.
+    wrapper: Option<Domain>,
     pub slots: Vec<Slot<'t>>,
     state: State,
     is_guess_used: bool,
@@ -77,6 +79,7 @@ impl<'t> Checker<'t> {
                 owner: None,
                 parameters: vec![],
                 extension: None,
+                wrapper: None,
                 slots: vec![],
                 state: State::Pending,
                 is_guess_used: false,
@@ -164,7 +167,8 @@ impl<'t> Checker<'t> {
         let named = declared
             .clone()
             .or_else(|| self.domain_named(&name.default_domain()).filter(|_| owner.is_none()));
-        let mut signature = named.and_then(|domain| self.view().arrows(&domain, parameters.len()));
+        let mut signature =
+            named.as_ref().and_then(|domain| self.view().arrows(domain, parameters.len()));
         let own: Vec<_> = parameters.iter().map(|pattern| self.pattern_domain(pattern)).collect();
         signature = signature.filter(|(domains, _)| {
             own.iter()
@@ -199,6 +203,13 @@ impl<'t> Checker<'t> {
                 written
             }
         };
+        let whole = result.clone().map(|result| Domain::function(&binding.parameters, result));
+        let holds = |tuple: &Domain| {
+            whole
+                .zip(self.view().content(tuple))
+                .is_some_and(|(own, field)| self.view().fits_as_it_is(&own, &field))
+        };
+        binding.wrapper = named.filter(holds);
         binding.slots.push(self.slot(name, result));
     }
 
@@ -231,9 +242,12 @@ impl<'t> Checker<'t> {
             let binding = &mut self.bindings[index];
             binding.is_guess_used |= binding.state == State::Active;
         }
-        let Binding { slots, parameters, .. } = &self.bindings[index];
-        let Slot { variable, result, .. } = &slots[slot];
-        self.variable(index, *variable, span).typed(Domain::function(parameters, result.clone()))
+        let Binding { slots, parameters, wrapper, .. } = &self.bindings[index];
+        let code = self.variable(index, slots[slot].variable, span);
+        match wrapper {
+            Some(tuple) => Code::Tuple(vec![code]).typed(tuple.clone()),
+            None => code.typed(Domain::function(parameters, slots[slot].result.clone())),
+        }
     }
 
     fn check_binding(&mut self, index: usize) {
