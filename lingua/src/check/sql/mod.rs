@@ -23,7 +23,7 @@ use crate::program::{
 use crate::sql::{Aggregate, Operation, Reference, Register, RowType};
 use crate::syntax::sql::{tree, unsupported};
 use crate::syntax::tree::Name;
-use crate::types::Type;
+use crate::types::{Shape, Type};
 
 /// What the checker keeps about SQL.
 #[derive(Default)]
@@ -81,6 +81,17 @@ impl<'a> Checker<'a> {
     fn transaction(&mut self, mut block: Vec<Instruction>, span: Span) -> InstructionKind {
         block.insert(0, self.compiler(span).instruction(Operation::Begin, vec![], span));
         InstructionKind::Block(block)
+    }
+
+    /// Refuses what is not the table or row that is wanted. An unknown type may follow an earlier
+    /// error, but `top(list [])` has it too, and SQL cannot be compiled without the columns.
+    fn lacks_columns(&mut self, code: &'static str, wanted: &str, found: &Typed) {
+        if !matches!(found.ty.shape(), Shape::Unknown) {
+            self.mismatch(code, wanted, &found.ty, found.expr.span);
+        } else if self.diagnostics.is_empty() {
+            let message = format!("{wanted} is expected here, but the type of this cannot be told");
+            self.error(code, found.expr.span, message);
+        }
     }
 
     /// Does the checks, and says where they first met SQL.

@@ -14,7 +14,6 @@ use crate::sql::{
 use crate::syntax::sql::invalid;
 use crate::syntax::sql::tree::{self, Output};
 use crate::syntax::tree::{Expr, ExprKind, Name};
-use crate::types::Shape;
 use crate::{Diagnostic, Span};
 
 /// More than any query needs. Each is a level of recursion when the query runs.
@@ -60,9 +59,7 @@ impl Compiler<'_, '_> {
     /// A source that goes through a Lingua value. Nothing if that is no table.
     pub fn over_rows(&mut self, table: Typed, name: Option<&Name>) -> Option<(Source, Visible)> {
         let Some(row) = table.ty.rows().cloned() else {
-            if !matches!(table.ty.shape(), Shape::Unknown) {
-                self.checker.mismatch("table-expected", "a table", &table.ty, table.expr.span);
-            }
+            self.checker.lacks_columns("table-expected", "a table", &table);
             return None;
         };
         // A slice or a join of a table has its type, and so has its key only if it is a variable.

@@ -151,9 +151,9 @@ impl Checker<'_> {
     ) -> Form {
         let rest = rest.map(|row| self.typed(row));
         match &rest {
-            Some(row) if matches!(row.ty.shape(), Shape::Unknown) => return broken(),
             Some(row) if row.ty.row().is_none() => {
-                self.mismatch("record-expected", "a row", &row.ty, row.expr.span)
+                self.lacks_columns("record-expected", "a row", row);
+                return broken();
             }
             Some(row) if row.ty.row().is_some_and(|own| own.position(&name.text).is_some()) => self
                 .error(

@@ -179,9 +179,7 @@ impl Checker<'_> {
     ) -> Option<InstructionKind> {
         let table = self.typed(&lingua::Expr::variable(name));
         let (ExprKind::Variable(slot), Some(_)) = (&table.expr.kind, table.ty.table()) else {
-            if !matches!(table.ty.shape(), Shape::Unknown) {
-                self.mismatch("table-expected", "a table", &table.ty, name.span);
-            }
+            self.lacks_columns("table-expected", "a table", &table);
             return None;
         };
         let (slot, links) = (*slot, self.links().to_vec());
@@ -225,8 +223,8 @@ impl Checker<'_> {
         span: Span,
     ) -> Option<InstructionKind> {
         let (heading, rows) = (span.to(rows.span), self.collection(rows));
-        if rows.ty.rows().is_none() && !matches!(rows.ty.shape(), Shape::Unknown) {
-            self.mismatch("table-expected", "a table", &rows.ty, rows.expr.span);
+        if rows.ty.rows().is_none() {
+            self.lacks_columns("table-expected", "a table", &rows);
         }
         self.sql.uses.push(heading);
         self.frame.has_loop = true;
