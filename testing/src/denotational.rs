@@ -7,7 +7,7 @@ use std::{fs, io};
 
 use lingua_language::interpreter::{self, Options};
 use lingua_language::program::Role;
-use lingua_language::{Value, check_text};
+use lingua_language::{ErrorKind, Value, check_text};
 use lingua_script::{Definition, Files, Source};
 
 use crate::{generate, in_parallel};
@@ -16,6 +16,9 @@ const PROJECT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/script/l
 
 /// Far more calls than a random program takes.
 const MAX_STEPS: u64 = 50_000_000;
+
+/// A few programs glue a word to itself until memory runs out, which the semantics knows nothing of.
+const MAX_SIZE: usize = 1_000_000;
 
 pub struct Disk;
 
@@ -47,9 +50,12 @@ fn compare(definition: &Definition, text: &str) -> Result<&'static str, String> 
     let Some(program) = check_text(text).program else { return Ok("refused by the checker") };
     let (main, mut options) =
         (program.find("main").ok_or("there is no metaprogram")?, Options::default());
-    options.checks = false;
+    (options.checks, options.max_size) = (false, MAX_SIZE);
     let run = interpreter::run(&program, main, &[], &options).map_err(|error| error.to_string())?;
     let register = run.failure.map_or("OK", |failure| failure.kind.name());
+    if register == ErrorKind::OutOfResources.name() {
+        return Ok("too large to compare");
+    }
     let is_real = |name: &str| {
         program[main].variables.iter().any(|own| own.name == name && own.role != Role::Ghost)
     };

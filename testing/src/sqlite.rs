@@ -53,6 +53,19 @@ fn fetch(connection: &Connection, query: &str) -> rusqlite::Result<Rows> {
         .collect()
 }
 
+/// Runs a statement in SQLite, around two faults of its version 3.51. It miscounts an `offset` when
+/// it turns `exists` into a join, which a unary plus prevents. And an update of a table that refers
+/// to itself may leave a reference dangling, which its own check then finds.
+fn execute(connection: &Connection, statement: &str) -> rusqlite::Result<Rows> {
+    let transaction = connection.unchecked_transaction()?;
+    let rows = fetch(connection, &statement.replace("exists (", "+exists ("))?;
+    if !fetch(connection, "PRAGMA foreign_key_check")?.is_empty() {
+        let error = ffi::Error::new(ffi::SQLITE_CONSTRAINT_FOREIGNKEY);
+        return Err(rusqlite::Error::SqliteFailure(error, None));
+    }
+    transaction.commit().map(|()| rows)
+}
+
 fn listed(ty: &RowType, rows: &[Value]) -> Rows {
     rows.iter().map(|row| ty.fields(row).map(Option::<&Value>::cloned).collect()).collect()
 }
@@ -115,7 +128,7 @@ fn compare(seed: u64) -> Result<Tally, String> {
         let run = interpreter::run(&program, main, &tables, &options)
             .map_err(|error| fault(error.to_string()))?;
         let (own_error, theirs) =
-            (run.failure.map(|failure| failure.kind), fetch(&connection, &statement));
+            (run.failure.map(|failure| failure.kind), execute(&connection, &statement));
         let code = theirs
             .as_ref()
             .err()
