@@ -36,6 +36,16 @@ pub(super) fn row_of<'s>(fields: impl IntoIterator<Item = (String, &'s Scalar)>)
     row.into()
 }
 
+/// The outputs that are `NULL` or a literal. Taken as they are, they fit whatever column they could.
+pub(super) fn literal_outputs(query: &Query) -> Vec<Option<Scalar>> {
+    let literal = |output: &Scalar| match (&output.form, output.kind) {
+        (_, None) => Some(empty(output.span)),
+        (Form::Constant(_), _) => Some(output.clone()),
+        _ => None,
+    };
+    query.outputs.iter().map(literal).collect()
+}
+
 /// `old(T)` and `T[1..i]` are still called `T`.
 fn natural_name(table: &Expr) -> Option<&Name> {
     match &table.kind {

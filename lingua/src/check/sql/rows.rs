@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use super::Compiler;
-use super::queries::row_of;
+use super::queries::{literal_outputs, row_of};
 use super::scalars::{empty, only};
 use crate::Span;
 use crate::check::Checker;
 use crate::check::expressions::{Form, Typed, broken};
 use crate::check::scope::Mode;
 use crate::program::{Arithmetic, Comparison, ExprKind};
-use crate::sql::{Column, Function, Kind, Operation, RowType, Scalar, Summary};
+use crate::sql::{Column, Function, Kind, Operation, Query, RowType, Scalar, Summary};
 use crate::syntax::sql::tree::{self, Expression, Form as Sql};
 use crate::syntax::sql::{empty_field, invalid};
 use crate::syntax::tree::{self as lingua, ExprKind as Written, Name};
@@ -201,11 +201,11 @@ impl Checker<'_> {
         };
         let mut compiler = self.compiler(span);
         let (kind, ty) = if is_collection {
+            let literals = compiler.checker.query_in(&found).map_or(vec![], literal_outputs);
             let Some((source, visible)) = compiler.over_rows(found, None) else {
                 unreachable!("it has rows")
             };
-            let given =
-                (0..places.len()).map(|position| Some(visible.column(position, span))).collect();
+            let given = visible.columns_or(&literals, span);
             let outputs = compiler.whole_row(&row, &places, given, span);
             let query = compiler.plain_query(source, vec![], outputs, row, span);
             compiler.expression(
@@ -218,6 +218,15 @@ impl Checker<'_> {
             compiler.row(&row, &places, fields, span)
         };
         Typed { expr: kind.at(span), ty }
+    }
+
+    /// The query whose rows an expression yields, if it is one.
+    fn query_in(&self, rows: &Typed) -> Option<&Query> {
+        let ExprKind::Call(call) = &rows.expr.kind else { return None };
+        match &*self.sql.operations.get(!call.callee.0)?.1 {
+            Operation::Rows(query) => Some(query),
+            _ => None,
+        }
     }
 
     /// `r.Name`.

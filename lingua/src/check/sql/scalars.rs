@@ -38,6 +38,14 @@ impl Visible {
             span,
         }
     }
+
+    /// Each column, or the literal that it is known to hold.
+    pub fn columns_or(&self, literals: &[Option<Scalar>], span: Span) -> Vec<Option<Scalar>> {
+        let known = |position: usize| literals.get(position).cloned().flatten();
+        (0..self.row.columns.len())
+            .map(|position| known(position).or_else(|| Some(self.column(position, span))))
+            .collect()
+    }
 }
 
 impl Compiler<'_, '_> {

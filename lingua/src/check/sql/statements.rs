@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::links::assignment;
+use super::queries::literal_outputs;
 use super::scalars::{constant, empty};
 use super::{Compiler, Scope};
 use crate::check::Checker;
@@ -58,22 +59,9 @@ impl Compiler<'_, '_> {
     /// The rows of a query, with its columns at these places of another type.
     pub fn reshaped(&mut self, query: Query, row: &Arc<RowType>, named: &[usize]) -> Query {
         let (span, own) = (query.span, query.result.clone());
-        let is_null: Vec<bool> = query.outputs.iter().map(|output| output.kind.is_none()).collect();
-        let literals: Vec<Option<Scalar>> = query
-            .outputs
-            .iter()
-            .map(|own| matches!(own.form, crate::sql::Form::Constant(_)).then(|| own.clone()))
-            .collect();
-        let (source, visible) = self.over(Origin::Query(query.into()), own.clone(), None);
-        // `NULL` and literals are taken as they are, so that they fit whatever they could.
-        let field = |position: usize| {
-            if is_null[position] {
-                empty(span)
-            } else {
-                literals[position].clone().unwrap_or(visible.column(position, span))
-            }
-        };
-        let given = (0..own.columns.len()).map(|position| Some(field(position))).collect();
+        let literals = literal_outputs(&query);
+        let (source, visible) = self.over(Origin::Query(query.into()), own, None);
+        let given = visible.columns_or(&literals, span);
         let outputs = self.whole_row(row, named, given, span);
         self.plain_query(source, vec![], outputs, row.clone(), span)
     }
