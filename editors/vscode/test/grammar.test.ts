@@ -80,6 +80,7 @@ test("built-in functions are highlighted where they are called", () => {
 
 test("built-in types are highlighted", () => {
   for (const name of words("BUILT_IN_TYPES")) check(`let x be ${name} tel`, "support.type", name);
+  check("time := time + 1; d := date '2020-01-31'", "support.type", "date");
 });
 
 test("every keyword of the parser is highlighted in its place", () => {
@@ -127,6 +128,12 @@ test("declarations name their routines and types", () => {
   check("set-type money as natural tes", "entity.name.type", "money");
   check("end proc call p (val 1)", "entity.name", "p");
   check("end fun x := 1", "entity.name", "");
+});
+
+test("a statement of SQL ends where the next unit begins", () => {
+  for (const keyword of ["metaprogram", "proc", "def"]) {
+    check(`delete from T where N is null\n${keyword} next`, "entity.name.function", "next");
+  }
 });
 
 test("a hole stands out", () => {
