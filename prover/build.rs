@@ -5,6 +5,7 @@
 use std::hash::{DefaultHasher, Hasher};
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::{Duration, SystemTime};
 use std::{env, fs};
 
 const VERSION: &str = "5.4.1.0";
@@ -73,6 +74,7 @@ fn install_wheel() -> Result<PathBuf, String> {
         .arg(&staging)
         .output()
         .map_err(|error| format!("cannot run python3: {error}"))?;
+    backdate(&staging.join("z3/lib"));
     let renamed = pip.status.success() && fs::rename(&staging, &installed).is_ok();
     if !renamed {
         // There may be nothing to remove, and the error that matters is pip's.
@@ -83,6 +85,14 @@ fn install_wheel() -> Result<PathBuf, String> {
     } else {
         Err(format!("pip failed:\n{}", String::from_utf8_lossy(&pip.stderr).trim()))
     }
+}
+
+/// Cargo watches the library, and would take files that are newer than the start of this script
+/// for a change, and build everything a second time. That is all that a failure here costs.
+fn backdate(path: &Path) {
+    fs::read_dir(path).into_iter().flatten().flatten().for_each(|entry| backdate(&entry.path()));
+    let earlier = SystemTime::now() - Duration::from_secs(24 * 60 * 60);
+    let _ = fs::File::open(path).and_then(|file| file.set_modified(earlier));
 }
 
 /// Cargo puts link folders under `OUT_DIR` on the run-time path of every test, so the library is
